@@ -1,0 +1,1 @@
+"""Cost against accuracy, and the experiments of the papers."""

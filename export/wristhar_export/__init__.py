@@ -1,0 +1,1 @@
+"""Compresses a model, writes it for each target, and checks what it wrote."""

@@ -1,0 +1,1 @@
+"""Compiling for other processors, and running the result in an emulator."""

@@ -1,0 +1,1 @@
+"""A quantised model as C source."""

@@ -1,0 +1,1 @@
+"""One module for each target, with `write(job, folder)` and `verify(job, folder)`."""

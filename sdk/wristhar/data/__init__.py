@@ -1,0 +1,1 @@
+"""Recordings: their form in memory, and reading them from files and data sets."""

@@ -1,0 +1,1 @@
+"""The architectures, and their execution in PyTorch."""

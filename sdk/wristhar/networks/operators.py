@@ -1,0 +1,72 @@
+"""The graph's operators in float, on tensors of (batch, time, channels).
+
+This is the definition that every runtime is compared with.
+"""
+
+import math
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from wristhar.model.graph import Node
+from wristhar.model.retention import decay_matrix, rotary_angles
+
+_MASKED = -1e4
+
+
+def conv(node: Node, x: Tensor, weight: Tensor, bias: Tensor | None) -> Tensor:
+    """A convolution over time with a weight of (out, kernel, in)."""
+    if weight.shape[1] == 1:
+        return functional.linear(x[:, :: node.stride], weight[:, 0], bias)
+    return _convolve(node, x, weight.transpose(1, 2), bias, groups=1)
+
+
+def depthwise(node: Node, x: Tensor, weight: Tensor, bias: Tensor | None) -> Tensor:
+    """One filter for each channel, with a weight of (channels, kernel)."""
+    return _convolve(node, x, weight[:, None], bias, groups=len(weight))
+
+
+def _convolve(node: Node, x: Tensor, weight: Tensor, bias: Tensor | None, groups: int) -> Tensor:
+    # As an image one row high, (time, channels) is the channels-last layout, which is the quickest.
+    image = functional.pad(x, (0, 0, *node.padding(weight.shape[2]))).transpose(1, 2)[:, :, None]
+    y = functional.conv2d(image, weight[:, :, None], bias, (1, node.stride), groups=groups)
+    return y[:, :, 0].transpose(1, 2)
+
+
+def gate(scores: Tensor, x: Tensor) -> Tensor:
+    """Axis-wise attention, scaled so that equal scores leave `x` as it is."""
+    return x * scores.softmax(dim=-1) * x.shape[-1]
+
+
+def attention(q: Tensor, k: Tensor, v: Tensor, heads: int, drop_key: float = 0.0) -> Tensor:
+    """Scaled dot-product attention. Each head takes a run of adjacent channels."""
+    return _mix(_scores(_split(q, heads), _split(k, heads)), _split(v, heads), drop_key)
+
+
+def retention(q: Tensor, k: Tensor, v: Tensor, heads: int, drop_key: float = 0.0) -> Tensor:
+    """softmax(scores × decay) over the past. The queries stand for the newest rows of the keys."""
+    rows, length = q.shape[1], k.shape[1]
+    angles = torch.from_numpy(rotary_angles(length, q.shape[2] // heads))
+    decay = torch.from_numpy(decay_matrix(heads, rows, length))
+    scores = _scores(_turn(_split(q, heads), angles[-rows:]), _turn(_split(k, heads), angles))
+    return _mix((scores * decay).masked_fill(decay == 0, 2 * _MASKED), _split(v, heads), drop_key)
+
+
+def _split(x: Tensor, heads: int) -> Tensor:
+    return x.reshape(len(x), x.shape[1], heads, -1).transpose(1, 2)
+
+
+def _turn(x: Tensor, angles: Tensor) -> Tensor:
+    even, odd, cos, sin = x[..., 0::2], x[..., 1::2], angles.cos(), angles.sin()
+    return torch.stack((even * cos - odd * sin, even * sin + odd * cos), dim=-1).flatten(-2)
+
+
+def _scores(q: Tensor, k: Tensor) -> Tensor:
+    return q @ k.transpose(-1, -2) / math.sqrt(q.shape[-1])
+
+
+def _mix(scores: Tensor, v: Tensor, drop_key: float) -> Tensor:
+    if drop_key:  # a dropped key still outranks a masked one, so the future stays unseen
+        scores = scores + _MASKED * (torch.rand_like(scores) < drop_key)
+    return (scores.softmax(dim=-1) @ v).transpose(1, 2).flatten(2)
