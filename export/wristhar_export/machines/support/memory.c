@@ -1,0 +1,72 @@
+/* The four functions that a C compiler expects even where there is no C library. */
+#include <stddef.h>
+#include <stdint.h>
+
+typedef uintptr_t __attribute__((may_alias)) word;
+
+void *memcpy(void *to, const void *from, size_t size) {
+    unsigned char *out = to;
+    const unsigned char *in = from;
+    if (((uintptr_t)out | (uintptr_t)in) % sizeof(word) == 0)
+        for (; size >= sizeof(word); size -= sizeof(word), out += sizeof(word), in += sizeof(word))
+            *(word *)out = *(const word *)in;
+#pragma nounroll
+    while (size--)
+        *out++ = *in++;
+    return to;
+}
+
+void *memmove(void *to, const void *from, size_t size) {
+    if ((uintptr_t)to - (uintptr_t)from >= size)
+        return memcpy(to, from, size); /* the one above copies forwards */
+#pragma nounroll
+    while (size--)
+        ((unsigned char *)to)[size] = ((const unsigned char *)from)[size];
+    return to;
+}
+
+void *memset(void *to, int value, size_t size) {
+    unsigned char *out = to;
+    const word pattern = (word)-1 / 255 * (unsigned char)value;
+    if ((uintptr_t)out % sizeof(word) == 0)
+        for (; size >= sizeof(word); size -= sizeof(word), out += sizeof(word))
+            *(word *)out = pattern;
+#pragma nounroll
+    while (size--)
+        *out++ = (unsigned char)value;
+    return to;
+}
+
+int memcmp(const void *left, const void *right, size_t size) {
+    const unsigned char *a = left, *b = right;
+    for (; size; size--, a++, b++)
+        if (*a != *b)
+            return *a - *b;
+    return 0;
+}
+
+#if defined(__arm__)
+/* Arm's run-time ABI has its own names for them, one for each alignment. */
+#define ALIGNED(n)                                                                                 \
+    void __aeabi_memcpy##n(void *to, const void *from, size_t size) {                              \
+        memcpy(to, from, size);                                                                    \
+    }                                                                                              \
+    void __aeabi_memmove##n(void *to, const void *from, size_t size) {                             \
+        memmove(to, from, size);                                                                   \
+    }                                                                                              \
+    void __aeabi_memset##n(void *to, size_t size, int value) {                                     \
+        memset(to, value, size);                                                                   \
+    }                                                                                              \
+    void __aeabi_memclr##n(void *to, size_t size) {                                                \
+        memset(to, 0, size);                                                                       \
+    }
+ALIGNED()
+ALIGNED(4)
+ALIGNED(8)
+
+/* Unwind tables name these. No exception passes through C that calls nothing but C. */
+void __aeabi_unwind_cpp_pr0(void) {
+}
+void __aeabi_unwind_cpp_pr1(void) {
+}
+#endif
