@@ -1,0 +1,1 @@
+"""The commands `har-bench` and `har-reproduce`."""
