@@ -28,12 +28,12 @@ typedef struct wristhar_sample {
 } wristhar_sample;
 
 typedef struct wristhar_decision {
-    int64_t time_us;   /* of the sample that completed the window */
-    const char *name;  /* the label as UTF-8, or "unknown"; it lives as long as the model */
-    int32_t label;     /* an index into the model's labels, or WRISTHAR_UNKNOWN */
-    int32_t best;      /* the likeliest class, even where the label is unknown */
-    float confidence;  /* the probability of that class, from 0 to 1 */
-    float novelty;     /* how unlike the training data the motion is; about 1 is usual */
+    int64_t time_us;  /* of the sample that completed the window */
+    const char *name; /* the label as UTF-8, or "unknown"; it lives as long as the model */
+    int32_t label;    /* an index into the model's labels, or WRISTHAR_UNKNOWN */
+    int32_t best;     /* the likeliest class, even where the label is unknown */
+    float confidence; /* the probability of that class, from 0 to 1 */
+    float novelty;    /* how unlike the training data the motion is; about 1 is usual */
 } wristhar_decision;
 
 /* Errors are negative. A refused sample leaves the recogniser as it was. */
@@ -79,25 +79,32 @@ wristhar_recognizer *wristhar_recognizer_init(const wristhar_model *model, void 
 wristhar_status wristhar_recognizer_push(wristhar_recognizer *recognizer,
                                          const wristhar_sample *sample,
                                          wristhar_decision *decision);
-/* Forgets the samples, the context and the counters. Keeps the strictness and what was taught. */
+/* Forgets the samples, the context and the counters. Keeps the settings, the lesson and what was
+ * taught. */
 void wristhar_recognizer_reset(wristhar_recognizer *recognizer);
 /* The share of known activity to give up as unknown: from 0 (never say unknown) to 0.5. */
 wristhar_status wristhar_recognizer_set_strictness(wristhar_recognizer *recognizer, float share);
+/* With 0, each decision rests on its own window alone. The default is 1. */
+void wristhar_recognizer_set_context(wristhar_recognizer *recognizer, int32_t enabled);
 wristhar_counters wristhar_recognizer_counters(const wristhar_recognizer *recognizer);
-/* The logits of the latest decision, one for each label. */
+/* The logits of the latest decision, one for each label, with what was taught. */
 const float *wristhar_recognizer_logits(const wristhar_recognizer *recognizer);
+/* The embedding of the latest decision: wristhar_shapes.embedding values. */
+const float *wristhar_recognizer_embedding(const wristhar_recognizer *recognizer);
 const char *wristhar_status_text(wristhar_status status);
 
 /* ---- Teaching: fit the recogniser to its wearer. */
 
-/* Decisions from now on are examples of `label`. WRISTHAR_UNKNOWN ends the lesson. */
+/* Windows that begin from now on are examples of `label`. WRISTHAR_UNKNOWN ends the lesson. */
 wristhar_status wristhar_recognizer_teach(wristhar_recognizer *recognizer, int32_t label);
-/* Drops everything that was taught. */
+/* Ends the lesson, and drops everything that was taught. */
 void wristhar_recognizer_forget(wristhar_recognizer *recognizer);
 /* Bytes of the personal state, which is the same on every platform. */
 size_t wristhar_personal_size(const wristhar_model *model);
+/* `size` is at least that. */
 wristhar_status wristhar_recognizer_save(const wristhar_recognizer *recognizer, uint8_t *state,
                                          size_t size);
+/* `size` is exactly that. A state that is refused changes nothing. */
 wristhar_status wristhar_recognizer_restore(wristhar_recognizer *recognizer, const uint8_t *state,
                                             size_t size);
 
@@ -115,12 +122,13 @@ typedef struct wristhar_shapes {
 wristhar_shapes wristhar_model_shapes(const wristhar_model *model);
 wristhar_status wristhar_recognizer_feed(wristhar_recognizer *recognizer,
                                          const wristhar_sample *sample);
-/* Writes the normalised window: window x channels values. */
+/* Writes the normalised window: window x channels values. Call it before the next `feed`. */
 void wristhar_recognizer_window(const wristhar_recognizer *recognizer, float *window);
 /* Adds `features` to `history`, which the caller keeps between calls. After a restart it fills
  * every row. */
 void wristhar_recognizer_remember(wristhar_recognizer *recognizer, const float *features,
                                   float *history);
+/* Returns WRISTHAR_DECISION, or WRISTHAR_BAD_ARGUMENT for outputs that are not finite. */
 wristhar_status wristhar_recognizer_decide(wristhar_recognizer *recognizer, const float *logits,
                                            const float *embedding, wristhar_decision *decision);
 

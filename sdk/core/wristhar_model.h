@@ -25,7 +25,8 @@ typedef struct wristhar_front_end_settings {
 } wristhar_front_end_settings;
 
 /* The int8 network. Both calls get `context` back, and an arena of `arena_size` bytes that is
- * aligned to 16 and holds nothing between calls. */
+ * aligned to 16 and holds nothing between calls. Where `encode` is null, the window is kept as
+ * floats for another runtime, and `push` is refused. */
 typedef struct wristhar_network {
     void (*encode)(const void *context, const int8_t *window, int8_t *features, void *arena);
     void (*classify)(const void *context, const int8_t *history, float *logits, float *embedding,

@@ -1,0 +1,130 @@
+"""The C front end over a whole recording: the frames and windows that a device would see."""
+
+from dataclasses import dataclass
+from itertools import count, takewhile
+from typing import Any, NamedTuple, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wristhar._core import ffi, lib
+from wristhar.data.recording import Recording
+from wristhar.model.description import ChannelSet, FrontEnd
+from wristhar.runtime.samples import check_sensors, pointer, sample_chunks
+
+_WINDOW = np.dtype(
+    [("sample", np.int64), ("end", np.int64), ("fresh", np.bool_), ("still", np.bool_)], align=True
+)
+_CAPACITY = 16384  # frames; more than the longest gap at the highest rate brings
+_CHANNEL_SETS = {
+    name: getattr(lib, f"WRISTHAR_CHANNELS_{name.upper().replace('-', '_')}")
+    for name in get_args(ChannelSet)
+}
+
+
+class Counters(NamedTuple):
+    """What became of the samples."""
+
+    samples: int
+    """Taken."""
+    refused: int
+    """Not finite, out of range, all zero, out of order, or without a sensor."""
+    gaps: int
+    """Short, and interpolated."""
+    restarts: int
+    """After a long gap or a jump in time."""
+
+    @classmethod
+    def _from_c(cls, counters: Any) -> "Counters":
+        return cls(*(getattr(counters, name) for name in cls._fields))
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """Window `i` is `values[ends[i] - window : ends[i]]`. A short recording has no window."""
+
+    values: NDArray[np.float32]
+    """(frames, channels), not normalised."""
+    ends: NDArray[np.int64]
+    """One past each window's last frame."""
+    t: NDArray[np.float64]
+    """The time of the sample that completed each window, on the recording's clock."""
+    fresh: NDArray[np.bool_]
+    """The window is the first after a start or a restart."""
+    still: NDArray[np.bool_]
+    """The whole window shows no motion."""
+    counters: Counters
+
+
+def settings_values(front_end: FrontEnd) -> dict[str, int | float]:
+    """The fields of `wristhar_front_end_settings`."""
+    return {
+        "period_us": round(1e6 / front_end.rate_hz),
+        "max_gap_us": round(front_end.max_gap_s * 1e6),
+        "window": front_end.window,
+        "hop": front_end.hop,
+        "channel_set": _CHANNEL_SETS[front_end.channels],
+        "direction": int(front_end.direction),
+        "pressure": int(front_end.pressure),
+        "magnetometer": int(front_end.magnetometer),
+        "madgwick_gain": float(np.float32(front_end.madgwick_gain)),
+    }
+
+
+def channel_names(front_end: FrontEnd) -> tuple[str, ...]:
+    """The name of each column of `Frames.values`."""
+    settings = _settings(front_end)
+    names = (lib.wristhar_batch_channel_name(settings, index) for index in count())
+    return tuple(ffi.string(name).decode() for name in takewhile(bool, names))
+
+
+def frames(recording: Recording, front_end: FrontEnd) -> Frames:
+    """Run the front end over a recording. Raises `DataError` if a sensor or gravity is missing."""
+    check_sensors(recording, front_end)
+    memory = ffi.new("int64_t[]", lib.wristhar_batch_front_end_size() // 8 + 1)
+    batch = ffi.cast("wristhar_batch_front_end *", memory)
+    lib.wristhar_batch_front_end_init(batch, _settings(front_end))
+    values = np.empty((_CAPACITY, len(channel_names(front_end))), np.float32)
+    windows = np.empty(_CAPACITY, _WINDOW)
+    out = ffi.new("wristhar_batch_frames *", {"capacity": _CAPACITY})
+    out.values, out.windows = pointer("float", values), pointer("wristhar_batch_window", windows)
+    kept_values, kept_windows = [values[:0]], [windows[:0]]
+    for samples in sample_chunks(recording):
+        while len(samples):
+            out.frame_count = out.window_count = 0
+            given = pointer("wristhar_sample", samples)
+            samples = samples[lib.wristhar_batch_front_end_push(batch, given, len(samples), out) :]
+            kept_values.append(values[: out.frame_count].copy())
+            kept_windows.append(windows[: out.window_count].copy())
+    found = np.concatenate(kept_windows)
+    return Frames(
+        values=np.concatenate(kept_values),
+        ends=found["end"].copy(),
+        t=recording.t[found["sample"]],
+        fresh=found["fresh"].copy(),
+        still=found["still"].copy(),
+        counters=Counters._from_c(lib.wristhar_batch_front_end_counters(batch)),
+    )
+
+
+def orientations(
+    acc: NDArray[Any],
+    gyro: NDArray[Any],
+    mag: NDArray[Any] | None = None,
+    *,
+    rate_hz: float,
+    gain: float = 0.1,
+) -> NDArray[np.float32]:
+    """Madgwick's filter alone, on evenly spaced rows: w, x, y, z from the device to the earth."""
+    readings = np.ascontiguousarray(
+        np.hstack([acc, gyro, np.zeros_like(acc) if mag is None else mag]), np.float32
+    ).reshape(len(acc), 9)
+    result = np.empty((len(readings), 4), np.float32)
+    lib.wristhar_batch_madgwick(
+        gain, 1 / rate_hz, pointer("float", readings), len(readings), pointer("float", result)
+    )
+    return result
+
+
+def _settings(front_end: FrontEnd) -> Any:
+    return ffi.new("wristhar_front_end_settings *", settings_values(front_end))
