@@ -1,0 +1,133 @@
+"""`har-train`: trains a model, and scores it on people that it did not train on."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from wristhar.cli import common
+from wristhar.cli.data_options import add_data_options, load_data_arguments
+from wristhar.files import check_writable
+
+if TYPE_CHECKING:
+    from wristhar.model.model import Model
+    from wristhar.training.settings import Settings
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="har-train",
+        description="Train an activity recogniser, and score it on people it did not train on.",
+        epilog="example: har-train sample --out shoulder.har",
+    )
+    parser.add_argument(
+        "data",
+        nargs="+",
+        metavar="DATA",
+        help="'sample', a folder of labelled recordings, or a public data set",
+    )
+    parser.add_argument("--out", required=True, metavar="M.har", help="the model to write")
+    parser.add_argument("--arch", choices=("msc-ca", "msfe"), help="the network (default: msc-ca)")
+    parser.add_argument("--preset", choices=("wrist", "paper"), help="its size (default: wrist)")
+    parser.add_argument("--config", metavar="F.yaml", help="settings; flags override them")
+    parser.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same model")
+    parser.add_argument("--steps", type=int, metavar="N", help="default: by the amount of data")
+    parser.add_argument(
+        "--keep-direction",
+        action="store_true",
+        help="tell left from right and one arm angle from another; "
+        "the device must then be worn as it was in training",
+    )
+    parser.add_argument(
+        "--test-subjects", metavar="A,B", help="hold out these people (default: a fifth of them)"
+    )
+    parser.add_argument(
+        "--everyone",
+        action="store_true",
+        help="after scoring, train again on all the data, and write that model",
+    )
+    parser.add_argument("--json", action="store_true", help="print the scores as JSON")
+    add_data_options(parser)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return common.run(make_parser(), _train, argv)
+
+
+def _train(arguments: argparse.Namespace) -> int:
+    _check_output(arguments.out)
+    settings = _settings(arguments)
+    recordings = load_data_arguments(arguments.data, arguments)
+
+    from wristhar.cli.progress import progress_bar
+    from wristhar.model.file import save_model
+    from wristhar.training.train import TrainingInterrupted, train
+
+    try:
+        with progress_bar() as progress:
+            model = train(recordings, settings, progress=progress)
+    except TrainingInterrupted as interruption:
+        path = _unused(Path(arguments.out))
+        save_model(interruption.model, path)
+        print(f"Interrupted. The best model so far is in {path}.", file=sys.stderr)
+        return common.INTERRUPTED
+    save_model(model, arguments.out)
+    _report(model, arguments)
+    return 0
+
+
+def _check_output(out: str) -> None:
+    from wristhar.errors import WristharError
+
+    check_writable(out)
+    if Path(out).is_file() and Path(out).stat().st_size and Path(out).suffix != ".har":
+        raise WristharError(f"{out} exists and is not a .har file. Choose another name for --out.")
+
+
+def _settings(arguments: argparse.Namespace) -> "Settings":
+    from wristhar.training.settings import Settings, load_settings
+
+    def given(**values: Any) -> dict[str, Any]:
+        return {key: value for key, value in values.items() if value is not None}
+
+    subjects = arguments.test_subjects and [s.strip() for s in arguments.test_subjects.split(",")]
+    flags = given(
+        arch=arguments.arch,
+        preset=arguments.preset,
+        seed=arguments.seed,
+        input=given(direction=arguments.keep_direction or None),
+        fit=given(steps=arguments.steps),
+        split=given(everyone=arguments.everyone or None, test_subjects=subjects or None),
+    )
+    settings = load_settings(arguments.config) if arguments.config else Settings()
+    return settings.updated(flags, "the command line")
+
+
+def _unused(path: Path) -> Path:
+    """A half-trained model does not replace a finished one."""
+    candidate, number = path, 0
+    while candidate.exists():
+        number += 1
+        candidate = path.with_name(f"{path.stem}.interrupted-{number}.har")
+    return candidate
+
+
+def _report(model: "Model", arguments: argparse.Namespace) -> None:
+    from wristhar.cli.score_tables import print_scores
+
+    description = model.description
+    if arguments.json:
+        common.print_json({"model": arguments.out, "params": model.params, **description.scores})
+        return
+    if description.scores:
+        print(f"Scored on {description.scores['on']}.")
+        print_scores(description.scores)
+    else:
+        print("Nothing was held out, so there are no scores.")
+    front_end = description.front_end
+    print(
+        f"Wrote {arguments.out}: {description.arch}, {model.params:,} parameters, a decision every "
+        f"{front_end.hop_s:.2g} s from a window of {front_end.window_s:.2g} s."
+    )

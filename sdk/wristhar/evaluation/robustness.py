@@ -1,0 +1,81 @@
+"""Scores a model on the same motion, simulated as worn and sampled in other ways."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wristhar.data.recording import Recording
+from wristhar.data.wearing import MIRROR, random_rotation, rotation, transformed
+from wristhar.evaluation.scores import evaluate
+from wristhar.files import StrPath
+from wristhar.model.model import Model
+from wristhar.runtime.open import Runnable, open_model
+
+_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
+_LOST = 0.1
+_OTHER_RATE_HZ = 32.0
+ANGLES = tuple(range(0, 360, 45))
+
+Change = Callable[[Recording], Recording]
+
+
+@dataclass(frozen=True)
+class Row:
+    condition: str
+    accuracy: float
+    macro_f1: float
+    unknown: float
+    angle: int | None = None
+    """Degrees about the forearm, for the rows that turn the strap."""
+
+
+def robustness(
+    model: Runnable | Model | StrPath,
+    recordings: Sequence[Recording],
+    *,
+    forearm: str = "x",
+    strictness: float | None = None,
+) -> list[Row]:
+    """One row for each condition. `forearm` is the device's axis along the arm."""
+    runnable, rng = open_model(model), np.random.default_rng(0)
+    along, face = _AXES[forearm], _AXES["x" if forearm == "z" else "z"]
+    mirror = np.diag(np.roll(np.diag(MIRROR), along.index(1)))
+    rate = _OTHER_RATE_HZ if abs(recordings[0].rate_hz - _OTHER_RATE_HZ) > 4 else 50.0
+
+    def score(condition: str, change: Change, angle: int | None = None) -> Row:
+        scores = evaluate(runnable, map(change, recordings), strictness=strictness)
+        return Row(condition, scores.accuracy, scores.macro_f1, scores.unknown, angle)
+
+    def turned(angle: int) -> Row:
+        condition = f"strap turned {angle}°" if angle else "as worn"
+        return score(condition, lambda r: transformed(r, rotation(along, angle)), angle)
+
+    return [
+        *map(turned, ANGLES),
+        score("upside down", lambda r: transformed(r, rotation(face, 180))),
+        score("any rotation", lambda r: transformed(r, random_rotation(rng))),
+        score("mirrored", lambda r: transformed(r, mirror)),
+        score("mirrored, any rotation", lambda r: transformed(r, random_rotation(rng) @ mirror)),
+        score(f"sampled at {rate:g} Hz", lambda r: _resampled(r, rate)),
+        score(f"{_LOST:.0%} of samples lost", lambda r: r.rows(rng.random(len(r)) >= _LOST)),
+    ]
+
+
+def _resampled(recording: Recording, rate_hz: float) -> Recording:
+    """As another clock would have sampled it. Gaps stay gaps."""
+    from scipy.interpolate import make_interp_spline
+
+    if len(recording) < 4:
+        return recording
+    t = np.arange(recording.t[0], recording.t[-1], 1 / rate_hz)
+    after = np.searchsorted(recording.t, t).clip(1, len(recording) - 1)
+    t = t[np.diff(recording.t)[after - 1] < 0.25]
+    # A cubic spline keeps the detail that a line would blur, but rings on uneven stamps.
+    steps = np.diff(recording.t)
+    order = 3 if steps.min() > 0.25 * np.median(steps) else 1
+    signals = {
+        name: make_interp_spline(recording.t, getattr(recording, name), order)(t).astype(np.float32)
+        for name in recording.sensors
+    }
+    return replace(recording, t=t, **signals)

@@ -1,0 +1,34 @@
+"""Builds an architecture by name."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wristhar.model.graph import Shape
+from wristhar.networks import msc_ca, msfe
+from wristhar.networks.builder import Blueprint, Builder
+
+_PRESETS: dict[str, dict[str, msc_ca.MscCa] | dict[str, msfe.Msfe]] = {
+    "msc-ca": msc_ca.PRESETS,
+    "msfe": msfe.PRESETS,
+}
+_WIDTHS = ("stem", "path", "features", "head_size", "temporal1", "temporal2")
+
+
+def blueprint(
+    arch: str,
+    window: Shape,
+    classes: int,
+    *,
+    segments: int,
+    preset: str = "wrist",
+    width: float = 1.0,
+    seed: int = 0,
+) -> Blueprint:
+    """An untrained network. `width` scales its layers, in steps of four channels."""
+    design = _PRESETS[arch][preset]
+    sizes = {name: getattr(design, name) for name in _WIDTHS if hasattr(design, name)}
+    design = replace(
+        design, **{name: max(round(n * width / 4), 1) * 4 for name, n in sizes.items()}
+    )
+    return design.build(Builder(window, np.random.default_rng(seed)), segments, classes)

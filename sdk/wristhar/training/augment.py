@@ -1,0 +1,75 @@
+"""Varies raw recordings before the front end, so that training sees other wrists and devices."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from wristhar.data.recording import Recording, Span
+from wristhar.data.wearing import MIRROR, random_rotation, transformed
+from wristhar.model.description import FrontEnd
+from wristhar.training.settings import AugmentSettings
+
+_ROTATION_WITH_DIRECTION_DEG = 15.0
+_POSTURE_S = 1.5  # what is slower than this is posture, and keeps its size
+_DETAIL_S = 0.14  # what is quicker than this differs with a device's filter and rate
+# One standard deviation of a consumer sensor, in m/s² and rad/s.
+_BIAS = {"acc": 0.08, "gyro": 0.008}
+_NOISE = {"acc": 0.015, "gyro": 0.003}
+_GAIN_ERROR = 0.01
+
+
+def augment(
+    recording: Recording, settings: AugmentSettings, front_end: FrontEnd, rng: np.random.Generator
+) -> Recording:
+    """One random variation of `recording`."""
+    # A capture that only just fills a window may be slowed down, but hardly sped up.
+    least = min(1.0, (front_end.window + 3) / front_end.rate_hz / recording.duration)
+    stretch = max(_factor(rng, settings.pace), least)
+    vigour = _factor(rng, settings.vigour)
+    detail = rng.uniform(-settings.bandwidth, settings.bandwidth)
+    signals = {}
+    for name in ("acc", "gyro"):
+        if (signal := getattr(recording, name)) is not None:
+            signal = _rescale(signal, recording.rate_hz * _POSTURE_S, vigour)
+            signal = _rescale(signal, max(recording.rate_hz * _DETAIL_S, 3), 1 + detail)
+            signal = signal / np.float32(stretch) if name == "gyro" else signal
+            signals[name] = _sensor_errors(signal, name, settings, rng)
+    spans = tuple(Span(s.start * stretch, s.end * stretch, s.label) for s in recording.spans)
+    varied = replace(recording, t=recording.t * stretch, spans=spans, **signals)  # type: ignore[arg-type]
+    return transformed(varied, _wearing(settings, front_end, rng))
+
+
+def _factor(rng: np.random.Generator, spread: float) -> float:
+    """From 1 / (1 + spread) to 1 + spread."""
+    return float((1 + spread) ** rng.uniform(-1, 1))
+
+
+def _rescale(signal: NDArray[np.float32], samples: float, gain: float) -> NDArray[np.float32]:
+    """Scale what a moving mean over `samples` leaves out."""
+    if gain == 1:
+        return signal
+    slow: NDArray[np.float32] = uniform_filter1d(signal, int(samples) | 1, axis=0, mode="reflect")
+    return slow + np.float32(gain) * (signal - slow)
+
+
+def _sensor_errors(
+    signal: NDArray[np.float32], name: str, settings: AugmentSettings, rng: np.random.Generator
+) -> NDArray[np.float32]:
+    gain = 1 + rng.normal(0, _GAIN_ERROR * settings.bias, 3)
+    bias = rng.normal(0, _BIAS[name] * settings.bias, 3)
+    noise = rng.standard_normal(signal.shape, np.float32)
+    level = np.float32(abs(rng.normal(0, _NOISE[name] * settings.noise)))
+    return signal * gain.astype(np.float32) + bias.astype(np.float32) + level * noise
+
+
+def _wearing(
+    settings: AugmentSettings, front_end: FrontEnd, rng: np.random.Generator
+) -> NDArray[np.float64]:
+    limit = settings.rotation_deg
+    if limit is None:
+        limit = _ROTATION_WITH_DIRECTION_DEG if front_end.direction else 180.0
+    mirror = not front_end.direction if settings.mirror is None else settings.mirror
+    turn = random_rotation(rng, limit)
+    return turn @ MIRROR if mirror and rng.random() < 0.5 else turn

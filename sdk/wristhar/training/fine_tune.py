@@ -1,0 +1,71 @@
+"""Trains an existing model further, as pruning, quantisation and adaptation need."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wristhar.data.recording import Recording
+from wristhar.errors import DataError
+from wristhar.model.model import Model
+from wristhar.networks.module import Network, Tap
+from wristhar.training.calibrate import calibrated, with_thresholds
+from wristhar.training.loop import Progress, Trainer
+from wristhar.training.settings import Settings
+from wristhar.training.windows import Windows, cut, cut_augmented
+
+_RATE_SHARE = 1 / 3  # of the first training's, as batch normalisation is folded away by now
+
+
+def fine_tune(
+    model: Model,
+    recordings: Sequence[Recording],
+    *,
+    steps: int,
+    validation: Sequence[Recording] = (),
+    learning_rate: float | None = None,
+    teacher: Model | None = None,
+    tap: Tap | None = None,
+    progress: Progress | None = None,
+) -> Model:
+    """A float model that starts from `model` and is trained on all of `recordings`.
+
+    It also learns from the answers of `teacher`, and trains through `tap`. Its ranges and class
+    statistics are new; its thresholds for `unknown` are new if there is `validation`.
+    """
+    description = model.description
+    front_end, labels = description.front_end, description.labels
+    mean, scale = model.tensors["input.mean"], model.tensors["input.scale"]
+    settings = Settings().updated(description.settings, "the model's settings")
+    rate = learning_rate or settings.fit.learning_rate * _RATE_SHARE
+
+    def varied(rng: np.random.Generator) -> Windows:
+        windows = cut_augmented(recordings, front_end, labels, settings.augment, rng)
+        return windows.normalised(mean, scale)
+
+    seen = cut(recordings, front_end, labels).label if recordings else ()
+    if lacking := set(range(len(labels))).difference(seen):
+        raise DataError(
+            f"The data has no window of the label {labels[min(lacking)]!r} to train on, so the "
+            "model would forget it. Give data with all of the model's labels."
+        )
+    network = Network.from_model(model)
+    network.regularise(dropout=settings.fit.dropout / 2, drop_key=settings.fit.drop_key / 2)
+    network.tap = tap or network.tap
+    trainer = Trainer(
+        network,
+        varied,
+        len(labels),
+        settings.fit.model_copy(update={"learning_rate": rate}),
+        description.graph.segments,
+        teacher=None if teacher is None else Network.from_model(teacher),
+        progress=progress,
+    )
+    if not trainer.run(steps, settings.seed):
+        raise KeyboardInterrupt
+
+    tensors = {**network.weights(), "input.mean": mean, "input.scale": scale}
+    tuned = Model(description.model_copy(update={"quantised": False}), tensors)
+    tuned = calibrated(tuned, varied(np.random.default_rng(settings.seed)), settings.seed)
+    if validation:
+        return with_thresholds(tuned, validation, recordings)
+    return tuned.changed({"classes.threshold": model.tensors["classes.threshold"]})

@@ -1,0 +1,222 @@
+"""From labelled recordings to a model, scored on what it did not train on."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from wristhar.data.load import credits
+from wristhar.data.recording import Recording
+from wristhar.errors import DataError, WristharError
+from wristhar.evaluation.scores import evaluate
+from wristhar.model.description import (
+    MAX_CLASSES,
+    MAX_LABEL_LENGTH,
+    UNKNOWN,
+    Description,
+    FrontEnd,
+    Split,
+)
+from wristhar.model.graph import Shape
+from wristhar.model.model import Model
+from wristhar.networks.catalogue import blueprint
+from wristhar.networks.module import Network
+from wristhar.training import split as splitting
+from wristhar.training.calibrate import calibrated, with_thresholds
+from wristhar.training.layout import choose_layout
+from wristhar.training.loop import Progress, Trainer
+from wristhar.training.settings import Settings
+from wristhar.training.windows import Windows, cut, cut_augmented
+
+_log = logging.getLogger(__name__)
+_PASSES = 24
+_LEAST_STEPS, _MOST_STEPS = 600, 14_000
+
+
+class TrainingInterrupted(KeyboardInterrupt):
+    """Ctrl-C during training. `model` is the best one so far."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__()
+        self.model = model
+
+
+def train(
+    recordings: Sequence[Recording],
+    settings: Settings | None = None,
+    *,
+    progress: Progress | None = None,
+) -> Model:
+    """Train a model. Its `description.scores` are for the held-out part of `recordings`.
+
+    With `split.everyone` it then trains again on all of them, and keeps those scores.
+    """
+    settings = settings or Settings()
+    recordings = _labelled(recordings)
+    labels = _labels(recordings)
+    layout = choose_layout(recordings, settings)
+    recordings = _long_enough(recordings, layout[0], labels)
+    split = splitting.choose_split(recordings, settings.split, settings.seed)
+    model = _fit(recordings, split, labels, layout, settings, progress)
+    model = model.changed(scores=_scores(model, recordings))
+    if not settings.split.everyone:
+        return model
+    _log.info("Training again, on everyone. The scores are those of the first model.")
+    people = tuple(sorted(split.train + split.validation + split.test))
+    everyone = Split(by="subject" if split.by == "subject" else "recording", train=people)
+    try:
+        final = _fit(recordings, everyone, labels, layout, settings, progress)
+    except KeyboardInterrupt:
+        raise TrainingInterrupted(model) from None
+    # Nobody is left to set the thresholds on. Novelty is relative, so the first model's serve.
+    thresholds = {"classes.threshold": model.tensors["classes.threshold"]}
+    return final.changed(thresholds, scores=model.description.scores)
+
+
+def _fit(
+    recordings: Sequence[Recording],
+    split: Split,
+    labels: tuple[str, ...],
+    layout: tuple[FrontEnd, int],
+    settings: Settings,
+    progress: Progress | None,
+) -> Model:
+    front_end, segments = layout
+    training, validation, _ = splitting.partition(recordings, split)
+
+    def varied(rng: np.random.Generator) -> Windows:
+        return cut_augmented(training, front_end, labels, settings.augment, rng)
+
+    _check_windows(cut(training, front_end, labels), front_end, labels)
+    first = varied(np.random.default_rng(settings.seed))
+    mean = first.frames.mean(axis=0, dtype=np.float64).astype(np.float32)
+    scale = (1 / np.maximum(first.frames.std(axis=0, dtype=np.float64), 1e-3)).astype(np.float32)
+    plan = blueprint(
+        settings.arch,
+        Shape(front_end.window, len(mean)),
+        len(labels),
+        segments=segments,
+        preset=settings.preset,
+        width=settings.width,
+        seed=settings.seed,
+    )
+    network = Network(plan.graph, plan.tensors, normalised=plan.normalised)
+    network.regularise(dropout=settings.fit.dropout, drop_key=settings.fit.drop_key)
+    steps = settings.fit.steps or default_steps(len(first.labelled), settings.fit.batch)
+    finished = Trainer(
+        network,
+        lambda rng: varied(rng).normalised(mean, scale),
+        len(labels),
+        settings.fit,
+        segments,
+        cut(validation, front_end, labels).normalised(mean, scale) if validation else None,
+        progress=progress,
+    ).run(steps, settings.seed)
+
+    description = Description(
+        labels=labels,
+        front_end=front_end,
+        arch=settings.arch,
+        graph=plan.graph,
+        strictness=settings.strictness,
+        split=split,
+        settings=settings.updated({"fit": {"steps": steps}}).model_dump(mode="json"),
+        credits=credits(recordings),
+    )
+    model = Model(description, {**network.weights(), "input.mean": mean, "input.scale": scale})
+    model = calibrated(model, first.normalised(mean, scale), settings.seed)
+    model = with_thresholds(model, validation, training)
+    if not finished:
+        raise TrainingInterrupted(model)
+    return model
+
+
+def default_steps(windows: int, batch: int) -> int:
+    """Enough for a small data set, and minutes for a large one."""
+    return int(np.clip(_PASSES * windows / batch, _LEAST_STEPS, _MOST_STEPS))
+
+
+def _scores(model: Model, recordings: Sequence[Recording]) -> dict[str, Any]:
+    split = model.description.split
+    _, _, test = splitting.partition(recordings, split)
+    if not test:
+        return {}
+    try:
+        scores = evaluate(model, test).as_dict()
+    except WristharError as error:  # the model is worth keeping even so
+        _log.warning(f"The model has no scores: {error}")
+        return {}
+    if model.description.graph.segments > 1:
+        alone = evaluate(model, test, context=False)
+        scores["one_window"] = {"accuracy": alone.accuracy, "macro_f1": alone.macro_f1}
+    return {"on": splitting.describe(split.by, test), **scores}
+
+
+def _labelled(recordings: Sequence[Recording]) -> list[Recording]:
+    labelled = [recording for recording in recordings if recording.spans and len(recording) > 1]
+    if not labelled:
+        where = f"{recordings[0].dataset or recordings[0].name}: no" if recordings else "No"
+        raise DataError(
+            f"{where} recording has a label. Add a manifest.csv with the columns "
+            "path,label,subject, or put the recordings in a subfolder for each label."
+        )
+    if len(labelled) < len(recordings):
+        _log.warning(
+            f"{len(recordings) - len(labelled)} recordings have no label and are left out."
+        )
+    return labelled
+
+
+def _labels(recordings: Sequence[Recording]) -> tuple[str, ...]:
+    labels = tuple(sorted({label for recording in recordings for label in recording.labels}))
+    where = recordings[0].dataset or recordings[0].name
+    if len(labels) < 2:
+        raise DataError(
+            f"{where} has only one label, {labels[0]!r}, and a recogniser needs at least two "
+            "classes. Record a second activity, such as being idle."
+        )
+    if len(labels) > MAX_CLASSES:
+        raise DataError(
+            f"{where} has {len(labels)} labels, and the limit is {MAX_CLASSES}. "
+            "Check the label column, or merge labels with --label-map."
+        )
+    for label in labels:
+        if label == UNKNOWN or not 0 < len(label) <= MAX_LABEL_LENGTH or "\0" in label:
+            raise DataError(
+                f"{where}: {label[:40]!r} cannot be a label. {UNKNOWN!r} is kept for motion that "
+                f"fits no class, and a label has 1 to {MAX_LABEL_LENGTH} characters. "
+                "Rename it, for instance with --label-map."
+            )
+    return labels
+
+
+def _long_enough(
+    recordings: Sequence[Recording], front_end: FrontEnd, labels: Sequence[str]
+) -> list[Recording]:
+    usable, short = [], []
+    for recording in recordings:
+        has_window = len(cut([recording], front_end, labels).labelled) > 0
+        (usable if has_window else short).append(recording)
+    if not short:
+        return usable
+    cause = (
+        f"{short[0].name} ({short[0].duration:.2f} s) has no labelled stretch without gaps that "
+        f"fills the window of {front_end.window_s:.2f} s"
+    )
+    if lost := set(labels).difference(*(recording.labels for recording in usable)):
+        raise DataError(
+            f"Nothing is left of the label {min(lost)!r}: its recordings are shorter than the "
+            f"window. {cause}. Record for longer, or set a shorter input.window_s."
+        )
+    _log.warning(f"{len(short)} recordings are too short and are left out. {cause}.")
+    return usable
+
+
+def _check_windows(windows: Windows, front_end: FrontEnd, labels: Sequence[str]) -> None:
+    if lacking := set(range(len(labels))) - set(windows.label.tolist()):
+        raise DataError(
+            f"Once a part is held out for testing, the label {labels[min(lacking)]!r} has no "
+            f"window of {front_end.window_s:.2f} s to train on. Record more of it, set a shorter "
+            "input.window_s, or drop it with --label-map."
+        )
