@@ -76,19 +76,27 @@ void wristhar_batch_madgwick(float gain, float period_s, const float *readings, 
     }
 }
 
-size_t wristhar_batch_push(const wristhar_batch_recognizer *target, const wristhar_sample *samples,
+size_t wristhar_batch_push(wristhar_batch_recognizer *target, const wristhar_sample *samples,
                            size_t count, wristhar_batch_decisions *out) {
     wristhar_recognizer *recognizer = target->recognizer;
     size_t taken = 0;
     for (; taken < count && out->count < out->capacity; taken++) {
         const size_t row = out->count;
-        if (target->push(recognizer, samples + taken, out->decisions + row) == WRISTHAR_DECISION) {
+        const wristhar_status status =
+            target->push(recognizer, samples + taken, out->decisions + row);
+        if (status == WRISTHAR_RESTARTED) {
+            target->continued = 0;
+        } else if (status == WRISTHAR_DECISION) {
             wristhar_copy(out->logits + row * out->label_count, target->logits(recognizer),
                           out->label_count * sizeof(float));
             wristhar_copy(out->embedding + row * out->embedding_size, target->embedding(recognizer),
                           out->embedding_size * sizeof(float));
+            out->sample[row] = target->samples;
+            out->fresh[row] = !target->continued;
+            target->continued = 1;
             out->count++;
         }
+        target->samples++;
     }
     return taken;
 }
@@ -106,5 +114,4 @@ void wristhar_batch_decide(const wristhar_model *model, float strictness, const 
         evidence.still = still[row];
         wristhar_decide(model, &untaught, &evidence, strictness, rows->decisions + row);
     }
-    rows->count = rows->capacity;
 }

@@ -42,6 +42,8 @@ void wristhar_batch_madgwick(float gain, float period_s, const float *readings, 
 typedef struct wristhar_batch_decisions {
     wristhar_decision *decisions;
     float *logits, *embedding;
+    int64_t *sample; /* the index of the one that completed the window */
+    uint8_t *fresh;
     size_t label_count, embedding_size, capacity, count;
 } wristhar_batch_decisions;
 
@@ -51,10 +53,12 @@ typedef struct wristhar_batch_recognizer {
     wristhar_status (*push)(wristhar_recognizer *, const wristhar_sample *, wristhar_decision *);
     const float *(*logits)(const wristhar_recognizer *);
     const float *(*embedding)(const wristhar_recognizer *);
+    int64_t samples;   /* so far, over all calls */
+    uint8_t continued; /* there has been a decision since the start or restart */
 } wristhar_batch_recognizer;
 
 /* Returns how many samples it took before `out` was full. */
-size_t wristhar_batch_push(const wristhar_batch_recognizer *target, const wristhar_sample *samples,
+size_t wristhar_batch_push(wristhar_batch_recognizer *target, const wristhar_sample *samples,
                            size_t count, wristhar_batch_decisions *out);
 
 /* Decides on all `capacity` rows of logits and embeddings, with nothing taught. `zeros` is that

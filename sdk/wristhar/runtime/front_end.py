@@ -47,8 +47,10 @@ class Frames:
     """(frames, channels), not normalised."""
     ends: NDArray[np.int64]
     """One past each window's last frame."""
+    sample: NDArray[np.int64]
+    """The row of the recording that completed each window."""
     t: NDArray[np.float64]
-    """The time of the sample that completed each window, on the recording's clock."""
+    """That sample's time, on the recording's clock."""
     fresh: NDArray[np.bool_]
     """The window is the first after a start or a restart."""
     still: NDArray[np.bool_]
@@ -100,6 +102,7 @@ def frames(recording: Recording, front_end: FrontEnd) -> Frames:
     return Frames(
         values=np.concatenate(kept_values),
         ends=found["end"].copy(),
+        sample=found["sample"].copy(),
         t=recording.t[found["sample"]],
         fresh=found["fresh"].copy(),
         still=found["still"].copy(),

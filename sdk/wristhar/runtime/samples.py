@@ -38,18 +38,13 @@ _CHUNK = 8192
 _MAX_SECONDS = 9e12  # what 64 bits of microseconds hold
 
 
-def microseconds(seconds: NDArray[np.float64]) -> NDArray[np.int64]:
-    """The times that the C core is given for those of a recording."""
-    return np.rint(seconds * 1e6).astype(np.int64)
-
-
 def sample_array(recording: Recording, rows: slice = slice(None)) -> NDArray[np.void]:
     """Those rows as an array of `wristhar_sample`."""
     t = recording.t[rows]
     if not (np.abs(t) < _MAX_SECONDS).all():
         raise DataError(f"{recording.name}: its times are not seconds. Check the time column.")
     samples = np.zeros(len(t), SAMPLE)
-    samples["time_us"] = microseconds(t)
+    samples["time_us"] = np.rint(t * 1e6)
     samples["sensors"] = sum(SENSOR_BITS[name] for name in recording.sensors)
     for name in recording.sensors:
         samples[name] = getattr(recording, name)[rows]
