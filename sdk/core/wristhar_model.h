@@ -24,13 +24,15 @@ typedef struct wristhar_front_end_settings {
     float madgwick_gain;  /* rad/s */
 } wristhar_front_end_settings;
 
-/* The int8 network. Both calls get `context` back, and an arena of `arena_size` bytes that is
- * aligned to 16 and holds nothing between calls. Where `encode` is null, the window is kept as
- * floats for another runtime, and `push` is refused. */
+/* The int8 network. Both calls get `context` back, an arena of `arena_size` bytes that is aligned
+ * to 16 and holds nothing between calls, and the `path` that `best_path` gave. That one asks the
+ * processor what it can do, which is slow: call it once for each recogniser. */
 typedef struct wristhar_network {
-    void (*encode)(const void *context, const int8_t *window, int8_t *features, void *arena);
+    void (*encode)(const void *context, const int8_t *window, int8_t *features, void *arena,
+                   int32_t path);
     void (*classify)(const void *context, const int8_t *history, float *logits, float *embedding,
-                     void *arena);
+                     void *arena, int32_t path);
+    int32_t (*best_path)(void);
     const void *context;
     uint32_t arena_size;
     float input_scale; /* a normalised value is (stored - input_zero) * input_scale */

@@ -1,0 +1,72 @@
+/* The arithmetic that the kernels share. Every fast path must equal it to the bit. */
+#ifndef WRISTHAR_KERNEL_MATH_H
+#define WRISTHAR_KERNEL_MATH_H
+
+#include "wristhar_kernels.h"
+
+/* No fused multiply-add, whatever the compiler's flags. */
+#if defined(__clang__)
+#pragma STDC FP_CONTRACT OFF
+#elif defined(_MSC_VER)
+#pragma fp_contract(off)
+#endif
+/* GCC's pragma would stop inlining. It has nothing to fuse: no kernel adds to a float product. */
+
+#if defined(__GNUC__)
+#define WRISTHAR_INLINE static inline __attribute__((always_inline, unused))
+#define WRISTHAR_UNROLL _Pragma("GCC unroll 16")
+#define wristhar_copy_bytes __builtin_memcpy
+#define wristhar_fill_bytes __builtin_memset
+#else
+#include <string.h>
+#define WRISTHAR_INLINE static __inline
+#define WRISTHAR_UNROLL
+#define wristhar_copy_bytes memcpy
+#define wristhar_fill_bytes memset
+#endif
+
+/* 2^-f = 1 - f * (C1 - f * (C2 - f * C3)) for f from 0 to 1, in Q15. */
+enum { WRISTHAR_EXP_C1 = 22659, WRISTHAR_EXP_C2 = 7572, WRISTHAR_EXP_C3 = 1297 };
+/* From this Q26 exponent on, a weight is 0. */
+#define WRISTHAR_EXP_LIMIT ((int32_t)15 << 26)
+/* Bytes after a padded input that a kernel may read. They meet weights of 0. */
+enum { WRISTHAR_PAD_SLACK = 16 };
+
+WRISTHAR_INLINE int8_t wristhar_saturate(int32_t value) {
+    return (int8_t)(value < -128 ? -128 : value > 127 ? 127 : value);
+}
+
+/* sum * multiplier / 2^31, with halves rounded up, plus `zero`. */
+WRISTHAR_INLINE int8_t wristhar_requantise(int32_t sum, int32_t multiplier, int32_t zero) {
+    const int64_t product = (int64_t)sum * (multiplier * 2) + ((int64_t)1 << 31);
+    return wristhar_saturate((int32_t)(product >> 32) + zero);
+}
+
+/* 2^-t in Q13, for a Q26 t from 0 to below 30. */
+WRISTHAR_INLINE int32_t wristhar_exp2_minus(int32_t t) {
+    const int32_t f = (t >> 11) & 32767;
+    int32_t p = WRISTHAR_EXP_C2 - ((f * WRISTHAR_EXP_C3) >> 15);
+    p = WRISTHAR_EXP_C1 - ((f * p) >> 15);
+    p = 32768 - ((f * p) >> 15);
+    return ((p >> ((t >> 26) + 1)) + 1) >> 1;
+}
+
+/* The multiplier that divides by a softmax's total. The total is exact as a float. */
+WRISTHAR_INLINE int32_t wristhar_share(float gain, int32_t total) {
+    return (int32_t)(gain / (float)total + 0.5f);
+}
+
+/* Groups of four weights in one filter of an ordinary convolution. */
+WRISTHAR_INLINE int32_t wristhar_fours(const wristhar_conv_layer *layer) {
+    return ((int32_t)layer->kernel * layer->inputs + 3) >> 2;
+}
+
+/* Bytes of the input with its padding, in which output row t starts at t * stride * inputs. */
+WRISTHAR_INLINE int32_t wristhar_padded_size(const wristhar_conv_layer *layer) {
+    return ((int32_t)layer->input_rows + layer->kernel - 1) * layer->inputs + WRISTHAR_PAD_SLACK;
+}
+
+/* Writes that padded input to `scratch`, and returns it. */
+int8_t *wristhar_pad(const wristhar_conv_layer *layer, const int8_t *x, void *scratch);
+
+#endif

@@ -1,0 +1,108 @@
+/* The plain kernels around a softmax: the gate, attention and retention. */
+#include "wristhar_kernel_paths.h"
+
+/* Turns scores into weights, in place, and returns their total. */
+static int32_t weigh(wristhar_softmax softmax, int32_t *scores, int32_t count) {
+    int32_t highest = scores[0], total = 0;
+    for (int32_t i = 1; i < count; i++) {
+        highest = scores[i] > highest ? scores[i] : highest;
+    }
+    for (int32_t i = 0; i < count; i++) {
+        const int32_t below = highest - scores[i];
+        scores[i] =
+            wristhar_exp2_minus((below < softmax.limit ? below : softmax.limit) * softmax.exponent);
+        total += scores[i];
+    }
+    return total;
+}
+
+/* One head of one output row: the weighted mean of the first `count` rows of `v`. */
+static void mix(const wristhar_heads *heads, const int32_t *weights, int32_t count, int32_t total,
+                const int8_t *v, int8_t *y) {
+    const int32_t pitch = (int32_t)heads->count * heads->value_size;
+    const int32_t share = wristhar_share(heads->gain, total);
+    for (int32_t c = 0; c < heads->value_size; c++) {
+        int32_t sum = -total * heads->value_zero;
+        for (int32_t j = 0; j < count; j++) {
+            sum += weights[j] * v[j * pitch + c];
+        }
+        y[c] = wristhar_requantise(sum, share, heads->output_zero);
+    }
+}
+
+void wristhar_int8_gate(const wristhar_gate_layer *layer, const int8_t *scores, const int8_t *x,
+                        int8_t *y, void *scratch) {
+    int32_t *weights = (int32_t *)scratch;
+    const int32_t channels = layer->channels;
+    for (int32_t row = 0; row < layer->rows * channels; row += channels) {
+        for (int32_t c = 0; c < channels; c++) {
+            weights[c] = scores[row + c];
+        }
+        const int32_t share = wristhar_share(layer->gain, weigh(layer->softmax, weights, channels));
+        for (int32_t c = 0; c < channels; c++) {
+            const int32_t product = (x[row + c] - layer->input_zero) * weights[c];
+            y[row + c] = wristhar_requantise(product, share, layer->output_zero);
+        }
+    }
+}
+
+/* The keys' zero is left in: it moves all of a query's scores alike, which a softmax ignores. */
+void wristhar_attention_plain(const wristhar_attention_layer *layer, const int8_t *q,
+                              const int8_t *k, const int8_t *v, int8_t *y, void *scratch) {
+    const wristhar_heads *heads = &layer->heads;
+    const int32_t size = heads->key_size, keys = heads->keys, zero = heads->query_zero;
+    int32_t *scores = (int32_t *)scratch;
+    for (int32_t t = 0; t < heads->queries; t++) {
+        for (int32_t head = 0; head < heads->count; head++, q += size, y += heads->value_size) {
+            for (int32_t j = 0; j < keys; j++) {
+                const int8_t *key = k + (j * heads->count + head) * size;
+                int32_t score = 0;
+                for (int32_t i = 0; i < size; i++) {
+                    score += (q[i] - zero) * key[i];
+                }
+                scores[j] = score;
+            }
+            const int32_t total = weigh(layer->softmax, scores, keys);
+            mix(heads, scores, keys, total, v + head * heads->value_size, y);
+        }
+    }
+}
+
+/* The product of a query and a key, once the query is turned by the angles of the key's age. */
+static int32_t turned_product(const wristhar_heads *heads, const int16_t *rotation, const int8_t *q,
+                              const int8_t *k) {
+    int64_t sum = 1 << 13;
+    for (int32_t i = 0; i < heads->key_size; i += 2) {
+        const int32_t q0 = q[i] - heads->query_zero, q1 = q[i + 1] - heads->query_zero;
+        const int32_t k0 = k[i] - heads->key_zero, k1 = k[i + 1] - heads->key_zero;
+        sum += (int64_t)(q0 * k0 + q1 * k1) * rotation[i];
+        sum += (int64_t)(q0 * k1 - q1 * k0) * rotation[i + 1];
+    }
+    return (int32_t)(sum >> 14);
+}
+
+void wristhar_int8_retention(const wristhar_retention_layer *layer, const int8_t *q,
+                             const int8_t *k, const int8_t *v, int8_t *y, void *scratch) {
+    const wristhar_heads *heads = &layer->heads;
+    const int32_t size = heads->key_size, keys = heads->keys;
+    int64_t *scores = (int64_t *)scratch;
+    int32_t *weights = (int32_t *)(scores + keys);
+    for (int32_t seen = keys - heads->queries + 1; seen <= keys; seen++) {
+        for (int32_t head = 0; head < heads->count; head++, q += size, y += heads->value_size) {
+            int64_t highest = INT64_MIN;
+            for (int32_t j = 0, age = seen - 1; j < seen; j++, age--) {
+                const int8_t *key = k + (j * heads->count + head) * size;
+                scores[j] = (int64_t)turned_product(heads, layer->rotation + age * size, q, key) *
+                            layer->exponent[head * keys + age];
+                highest = scores[j] > highest ? scores[j] : highest;
+            }
+            int32_t total = 0;
+            for (int32_t j = 0; j < seen; j++) {
+                const int64_t below = highest - scores[j];
+                weights[j] = below < WRISTHAR_EXP_LIMIT ? wristhar_exp2_minus((int32_t)below) : 0;
+                total += weights[j];
+            }
+            mix(heads, weights, seen, total, v + head * heads->value_size, y);
+        }
+    }
+}
