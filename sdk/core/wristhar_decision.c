@@ -39,7 +39,7 @@ static float probability(const wristhar_model *model, const float *logits, int32
 
 static float threshold_at(const float *thresholds, float strictness) {
     const float position = strictness * 100.0f;
-    const int32_t below = position < LAST_THRESHOLD ? (int32_t)position : LAST_THRESHOLD - 1;
+    const int32_t below = position < (float)LAST_THRESHOLD ? (int32_t)position : LAST_THRESHOLD - 1;
     return thresholds[below] +
            (thresholds[below + 1] - thresholds[below]) * (position - (float)below);
 }

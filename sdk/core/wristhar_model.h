@@ -26,7 +26,9 @@ typedef struct wristhar_front_end_settings {
 
 /* The int8 network. Both calls get `context` back, an arena of `arena_size` bytes that is aligned
  * to 16 and holds nothing between calls, and the `path` that `best_path` gave. That one asks the
- * processor what it can do, which is slow: call it once for each recogniser. */
+ * processor what it can do, which is slow: call it once for each recogniser.
+ * Where `encode` is null, the window is kept as floats for another runtime, and `push` is refused.
+ */
 typedef struct wristhar_network {
     void (*encode)(const void *context, const int8_t *window, int8_t *features, void *arena,
                    int32_t path);

@@ -15,6 +15,7 @@ struct wristhar_recognizer {
     float *logits, *embedding, *whitened;
     void *arena;
     float strictness;
+    int32_t path;          /* the kernels' quickest on this processor */
     int32_t context;       /* 0 if each window stands alone */
     int32_t frames;        /* in `window` */
     int32_t lesson;        /* the label being taught, or WRISTHAR_UNKNOWN */
@@ -80,6 +81,7 @@ wristhar_recognizer *wristhar_recognizer_init(const wristhar_model *model, void 
     recognizer->personal.mean = (void *)(base + at.mean);
     recognizer->arena = base + at.arena;
     recognizer->strictness = model->classes.strictness;
+    recognizer->path = model->network.best_path ? model->network.best_path() : 0;
     recognizer->context = 1;
     recognizer->lesson = WRISTHAR_UNKNOWN;
     wristhar_recognizer_reset(recognizer);
@@ -191,10 +193,11 @@ wristhar_status wristhar_recognizer_push(wristhar_recognizer *recognizer,
     network = &recognizer->model->network;
     row = (size_t)recognizer->model->shapes.features;
     network->encode(network->context, recognizer->window,
-                    open_row(recognizer, recognizer->history, row), recognizer->arena);
+                    open_row(recognizer, recognizer->history, row), recognizer->arena,
+                    recognizer->path);
     fill_past(recognizer, recognizer->history, row);
     network->classify(network->context, recognizer->history, recognizer->logits,
-                      recognizer->embedding, recognizer->arena);
+                      recognizer->embedding, recognizer->arena, recognizer->path);
     return conclude(recognizer, decision);
 }
 
