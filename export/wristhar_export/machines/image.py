@@ -15,6 +15,8 @@ class Symbol(NamedTuple):
     address: int
     size: int
     is_function: bool
+    file: str
+    """The source of a static symbol; empty for a global one."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,14 @@ def read_image(path: Path) -> Image:
     elf = ELFFile(io.BytesIO(path.read_bytes()))
     placed = [s for s in elf.iter_sections() if s["sh_flags"] & SH_FLAGS.SHF_ALLOC]
     table = elf.get_section_by_name(".symtab")
-    symbols = []
+    symbols, file = [], ""
     for symbol in table.iter_symbols() if isinstance(table, SymbolTableSection) else ():
+        if symbol["st_info"]["type"] == "STT_FILE":
+            file = symbol.name
+        own = file if symbol["st_info"]["bind"] == "STB_LOCAL" else ""
         is_function = symbol["st_info"]["type"] == "STT_FUNC"
         address = symbol["st_value"] & ~1 if is_function else symbol["st_value"]  # the Thumb bit
-        symbols.append(Symbol(symbol.name, address, symbol["st_size"], is_function))
+        symbols.append(Symbol(symbol.name, address, symbol["st_size"], is_function, own))
     return Image(
         entry=elf["e_entry"],
         segments=tuple((s["p_paddr"], s.data()) for s in elf.iter_segments("PT_LOAD")),
