@@ -19,6 +19,8 @@ class Job:
     """Recordings to compare on: the user's, or generated motion. They never enter a bundle."""
     name: str = "model"
     """A lower-case identifier that keeps two models apart in one app."""
+    labelled: tuple[Recording, ...] = ()
+    """Recordings to measure each runtime's accuracy on. They never enter a bundle either."""
 
 
 @dataclass(frozen=True)

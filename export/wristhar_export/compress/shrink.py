@@ -1,0 +1,95 @@
+"""From the user's model to the pruned, quantised one that every target is made from."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from wristhar.data.recording import Recording
+from wristhar.evaluation.scores import evaluate
+from wristhar.model.model import Model
+from wristhar_export.compress.budget import Budget
+from wristhar_export.compress.people import People, divide
+from wristhar_export.compress.quantise import quantise
+from wristhar_export.report import Stage
+
+_log = logging.getLogger(__name__)
+_BEARABLE_LOSS = 0.005
+"""Quantisation-aware training is tried when int8 costs more accuracy than this."""
+
+
+@dataclass
+class Shrunk:
+    model: Model
+    stages: list[Stage] = field(default_factory=list)
+    scored: tuple[Recording, ...] = ()
+    scored_on: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def shrink(
+    model: Model,
+    recordings: Sequence[Recording],
+    ratio: float,
+    budget: Budget,
+    progress: Callable[[str, float], None] | None = None,
+) -> Shrunk:
+    """Prune if asked, quantise, and score each stage on those of `recordings` that are held out."""
+    pruning = ratio > 0 or not budget.fits(model)
+    people = divide(model, recordings, tuning=pruning)
+    result = Shrunk(model, scored=people.scored)
+    models = {"original" if model.description.quantised else "float": model}
+    if pruning:
+        from wristhar_export.compress.tuning import Tuner
+
+        result.model = models["pruned"] = Tuner(model, people, progress).prune(ratio, budget)
+        result.notes.append(_tuned_on(people))
+    elif budget:
+        result.notes.append(f"The model fits in {budget} as it is, so it was not pruned.")
+    if result.model.description.quantised:
+        models = {"int8": model}
+    else:
+        result.model = models["int8"] = _to_int8(model, result, people, budget, progress)
+    for name, stage in models.items():
+        scores = evaluate(stage, people.scored) if people.scored else None
+        result.stages.append(Stage.of(name, stage, scores))
+    if scores is not None:
+        result.scored_on = people.scored_on
+        if people.test and not result.model.description.scores:
+            result.model = result.model.changed(scores={"on": people.scored_on, **scores.as_dict()})
+    return result
+
+
+def _to_int8(
+    teacher: Model,
+    result: Shrunk,
+    people: People,
+    budget: Budget,
+    progress: Callable[[str, float], None] | None,
+) -> Model:
+    model, plain = result.model, quantise(result.model)
+    if not set(model.labels) <= {label for recording in people.train for label in recording.labels}:
+        return plain
+    before, after = (evaluate(each, people.judges).accuracy for each in (model, plain))
+    if before - after <= _BEARABLE_LOSS:
+        return plain
+    from wristhar_export.compress.tuning import Tuner
+
+    part = "validation" if people.validation else "training"
+    loss = f"Calibration alone lost {100 * (before - after):.1f} points on the {part} data"
+    _log.info(f"{loss}, so quantisation-aware training is tried")
+    aware = quantise(Tuner(teacher, people, progress).train_for_int8(model))
+    gain = evaluate(aware, people.judges).accuracy - after
+    if gain <= 0 or not budget.fits(aware):
+        result.notes.append(f"{loss}. Quantisation-aware training did no better, and was not kept.")
+        return plain
+    result.notes.append(f"{loss}. Quantisation-aware training won back {100 * gain:.1f}.")
+    return aware
+
+
+def _tuned_on(people: People) -> str:
+    counts = f"{len(people.train)} recordings, with {len(people.validation)} more for validation"
+    if people.afresh:
+        return (
+            f"The model was trained on none of this data, so it was split: fine-tuned on {counts}."
+        )
+    return f"Fine-tuned only on the model's training data: {counts}."

@@ -1,0 +1,137 @@
+"""The compression that needs PyTorch: pruning with fine-tuning, and quantisation-aware training."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from wristhar.data.load import credits
+from wristhar.evaluation.scores import evaluate
+from wristhar.model.model import Model
+from wristhar.networks.module import Tap
+from wristhar.training.fine_tune import fine_tune
+from wristhar.training.loop import Progress
+from wristhar.training.settings import Settings
+from wristhar_export.compress.budget import Budget, footprint
+from wristhar_export.compress.people import People
+from wristhar_export.compress.prune import Pruner, Widths
+from wristhar_export.compress.quantise import quantise
+from wristhar_export.compress.refit import draw_examples
+from wristhar_export.runtimes.plan import grids
+
+_log = logging.getLogger(__name__)
+_RATIO_SLACK = 0.03
+_MOST_STEPS = 4000
+_AWARE_SHARE = 0.2  # of the first training's steps
+_AWARE_RATE = 0.05  # of its learning rate
+
+
+@dataclass(frozen=True)
+class Tuner:
+    """Trains smaller models to give the answers of `teacher`, without the held-out people."""
+
+    teacher: Model
+    people: People
+    progress: Progress | None = None
+
+    def prune(self, ratio: float, budget: Budget) -> Model:
+        """The most accurate float model found that lacks `ratio` of the weights and fits."""
+        pruner = Pruner(self.teacher, draw_examples(self.teacher, self.people.train))
+        widest = pruner.widths_for(ratio) if ratio else pruner.full
+        removed = 1 - pruner.channels.params(widest) / self.teacher.params
+        if abs(removed - ratio) > _RATIO_SLACK:
+            _log.warning(
+                f"This network cannot lose {ratio:.1%} of its weights in whole channels. "
+                f"The nearest is {removed:.1%}."
+            )
+        if not budget:
+            return self._recover(pruner.prune(widest))
+        models = list(self._fitting(pruner, widest, budget))
+        if len(models) == 1:
+            return models[0]
+        return max(models, key=lambda m: evaluate(quantise(m), self.people.judges).accuracy)
+
+    def train_for_int8(self, model: Model) -> Model:
+        """`model`, trained further through int8's rounding."""
+        fit = self._settings().fit
+        steps = self._steps(_AWARE_SHARE)
+        tuned = self._tune(
+            model, steps, "training for int8", rounding(model), fit.learning_rate * _AWARE_RATE
+        )
+        return tuned.changed(ranges=model.description.ranges)  # those that it learnt to live with
+
+    def _fitting(self, pruner: Pruner, widest: Widths, budget: Budget) -> Iterator[Model]:
+        """The widest model that fits, when weights go first and when working memory does."""
+        smallest = pruner.shell(pruner.ladder(pruner.channels.params, widest)[-1])
+        if not budget.fits(smallest):
+            raise budget.refusal(smallest)
+        costs = [pruner.channels.params]
+        if budget.ram and footprint(pruner.shell(widest)).ram_bytes > budget.ram:
+            costs.append(pruner.channels.activations)
+        _log.info(f"Looking for the least pruning that fits in {budget}")
+        ladders = [pruner.ladder(cost, widest) for cost in costs]
+        fitting = {
+            tuple(rungs[0].values()): rungs
+            for rungs in (ladder[budget.first_fit(ladder, pruner.shell) :] for ladder in ladders)
+        }
+        for rungs in fitting.values():
+            # Weights move the size of the code by a few bytes, so it is measured again.
+            models = (self._recover(pruner.prune(widths)) for widths in rungs)
+            model = next(filter(budget.fits, models), None)
+            if model is None:
+                raise budget.refusal(self._recover(pruner.prune(rungs[-1])))
+            yield model
+
+    def _recover(self, pruned: Model) -> Model:
+        removed = 1 - pruned.params / self.teacher.params
+        _log.info(f"Pruned from {self.teacher.params:,} to {pruned.params:,} parameters")
+        return self._tune(pruned, self._steps(max(removed, 0.2)), "fine-tuning")
+
+    def _tune(
+        self,
+        model: Model,
+        steps: int,
+        stage: str,
+        tap: Tap | None = None,
+        rate: float | None = None,
+    ) -> Model:
+        def report(part: str, done: float) -> None:
+            if self.progress is not None:
+                self.progress(part.replace("training", stage, 1), done)
+
+        tuned = fine_tune(
+            model,
+            self.people.train,
+            steps=steps,
+            validation=self.people.validation,
+            learning_rate=rate,
+            teacher=self.teacher,
+            tap=tap,
+            progress=report,
+        )
+        owed = dict.fromkeys(model.description.credits + credits(self.people.train))
+        return tuned.changed(split=self.people.split, credits=tuple(owed), scores={})
+
+    def _steps(self, share: float) -> int:
+        return min(round(share * (self._settings().fit.steps or 600)) + 1, _MOST_STEPS)
+
+    def _settings(self) -> Settings:
+        return Settings().updated(self.teacher.description.settings, "the model's settings")
+
+
+def rounding(model: Model) -> Tap:
+    """A tap that rounds weights and values as int8 will, and lets gradients straight through."""
+    known = grids(quantise(model))
+
+    def tap(name: str, value: Tensor) -> Tensor:
+        if name.endswith(".weight"):
+            largest = value.detach().abs().amax(dim=tuple(range(1, value.ndim)), keepdim=True)
+            scale = largest.clamp(min=1e-12) / 127
+            return value + ((value / scale).round() * scale - value).detach()
+        if name not in known:
+            return value
+        return torch.fake_quantize_per_tensor_affine(value, *known[name], -128, 127)
+
+    return tap
