@@ -1,0 +1,27 @@
+"""Samples or decisions from a wrist node over Bluetooth LE. See docs/streaming.md."""
+
+from wristhar.ble.discovery import Device, scan
+from wristhar.ble.errors import (
+    BluetoothError,
+    NoAdapterError,
+    NoDeviceError,
+    NoPermissionError,
+    UnknownDeviceError,
+)
+from wristhar.ble.opening import connect, simulate
+from wristhar.ble.profile import Stats
+from wristhar.ble.stream import Stream
+
+__all__ = [
+    "BluetoothError",
+    "Device",
+    "NoAdapterError",
+    "NoDeviceError",
+    "NoPermissionError",
+    "Stats",
+    "Stream",
+    "UnknownDeviceError",
+    "connect",
+    "scan",
+    "simulate",
+]

@@ -1,0 +1,57 @@
+"""What can go wrong between this computer and a node, each with its own mend."""
+
+import sys
+
+from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError
+from bleak.exc import BleakBluetoothNotAvailableReason as Reason
+
+from wristhar.errors import WristharError
+
+
+class BluetoothError(WristharError):
+    """A node cannot be reached or used."""
+
+
+class NoAdapterError(BluetoothError):
+    """The computer has no working Bluetooth LE, or it is switched off."""
+
+
+class NoPermissionError(BluetoothError):
+    """The system does not let this program use Bluetooth."""
+
+
+class NoDeviceError(BluetoothError):
+    """The node was not found, or did not take the connection."""
+
+
+class UnknownDeviceError(BluetoothError):
+    """The device was reached, but no profile fits it."""
+
+
+_DENIED = (Reason.DENIED_BY_USER, Reason.DENIED_BY_SYSTEM, Reason.DENIED_BY_UNKNOWN)
+_GRANT = {
+    "darwin": "Allow your terminal in System Settings > Privacy & Security > Bluetooth.",
+    "win32": "Allow it in Settings > Privacy & security > Radios, and Other devices.",
+}
+_GRANT_ON_LINUX = "Add your user to the `bluetooth` group, then log in again."
+_WITHOUT = "To try without one, use --simulate RECORDING."
+
+
+def scan_error(error: Exception) -> BluetoothError:
+    """Our error for what bleak, or the system beneath it, raised when asked to scan."""
+    reason = error.reason if isinstance(error, BleakBluetoothNotAvailableError) else None
+    dbus = error.dbus_error if isinstance(error, BleakDBusError) else ""
+    if reason in _DENIED or isinstance(error, PermissionError) or dbus.endswith(".AccessDenied"):
+        mend = _GRANT.get(sys.platform, _GRANT_ON_LINUX)
+        return NoPermissionError(f"this program has no permission to use Bluetooth. {mend}")
+    if reason is Reason.POWERED_OFF or dbus.endswith(".NotReady"):
+        return NoAdapterError("Bluetooth is switched off. Switch it on, and try again.")
+    if reason in (Reason.NO_BLUETOOTH, Reason.NO_BLE_CENTRAL_ROLE):
+        return NoAdapterError(f"no Bluetooth LE adapter was found. Plug one in. {_WITHOUT}")
+    if isinstance(error, FileNotFoundError | ConnectionError) or dbus.endswith(".ServiceUnknown"):
+        return NoAdapterError(
+            "no Bluetooth adapter can be reached, as the system's Bluetooth service is not "
+            "running. Start it (`systemctl start bluetooth`); in a container, share the host's "
+            f"D-Bus. {_WITHOUT}"
+        )
+    return BluetoothError(f"the Bluetooth scan failed ({error}). Switch Bluetooth off and on.")

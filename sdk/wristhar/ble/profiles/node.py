@@ -1,0 +1,130 @@
+"""Our own node. The C core decodes its packets and keeps the counts."""
+
+import asyncio
+from collections import deque
+from typing import Any
+
+from bleak import BleakClient
+
+from wristhar._node import ffi, lib
+from wristhar.ble.errors import BluetoothError
+from wristhar.ble.profile import Profile
+from wristhar.model.description import UNKNOWN
+from wristhar.runtime.recognizer import Decision, Sample
+
+SERVICE, DATA, CONTROL = (f"7a1d000{n}-5c3e-4b8f-9d27-e6a4c1f08b52" for n in (1, 2, 3))
+_SENSORS = lib.WRISTHAR_GYROSCOPE | lib.WRISTHAR_MAGNETOMETER | lib.WRISTHAR_PRESSURE
+_COUNTS = ("packets", "malformed", "lost_packets", "lost_samples", "lost_decisions", "reboots")
+_REFUSALS = {
+    lib.WRISTHAR_WIRE_NO_SUCH_MODE: "it has no model. Flash one, or decide on this computer.",
+    lib.WRISTHAR_WIRE_SENSOR_FAILED: "its sensor did not start. Reset it, and check its wiring.",
+}
+_UNNAMED = 256
+"""Decisions that may wait for their label."""
+
+
+def sample_from_c(sample: Any) -> Sample:
+    sensors = sample.sensors
+    return Sample(
+        sample.time_us,
+        tuple(sample.acceleration),
+        tuple(sample.angular_rate) if sensors & lib.WRISTHAR_GYROSCOPE else None,
+        tuple(sample.magnetic_field) if sensors & lib.WRISTHAR_MAGNETOMETER else None,
+        sample.pressure if sensors & lib.WRISTHAR_PRESSURE else None,
+    )
+
+
+class Node(Profile):
+    title = "wristhar node"
+    service = SERVICE
+    name_pattern = "wristhar"
+    decides = True
+
+    def prepare(self) -> None:
+        self._decoder = ffi.new("wristhar_wire_decoder *")
+        lib.wristhar_wire_decoder_init(self._decoder)
+        self._sample = ffi.new("wristhar_sample *")
+        self._labels: dict[int, str] = {}
+        self._model_id: int | None = None
+        self._unnamed: deque[Decision] = deque()
+        self._refusal: str | None = None
+        self._answered, self._idle = asyncio.Event(), asyncio.Event()
+        self._copy_counts()
+
+    async def start(self, client: BleakClient) -> None:
+        self._refusal = None
+        self._answered.clear()
+        await client.start_notify(DATA, lambda _, data: self.receive(bytes(data)))
+        on_node = self.request.on_node
+        mode = lib.WRISTHAR_WIRE_MODE_DECISIONS if on_node else lib.WRISTHAR_WIRE_MODE_SAMPLES
+        rate_hz = round(self.request.rate_hz or 0)
+        await _send(client, lib.wristhar_wire_start, self._decoder, mode, rate_hz, _SENSORS)
+        await self._answered.wait()
+        await self.tend(client)
+
+    async def tend(self, client: BleakClient) -> None:
+        if self._refusal:
+            raise BluetoothError(self._refusal)
+        if self._unnamed:
+            await _send(client, lib.wristhar_wire_describe)
+
+    async def stop(self, client: BleakClient) -> None:
+        self._idle.clear()
+        await _send(client, lib.wristhar_wire_stop)
+        await self._idle.wait()  # it says so once it has sent everything
+
+    def receive(self, data: bytes) -> None:
+        decoder = self._decoder
+        event = lib.wristhar_wire_receive(decoder, data, len(data), self.now_us())
+        self._copy_counts()
+        if event == lib.WRISTHAR_WIRE_SAMPLES:
+            while lib.wristhar_wire_next_sample(decoder, self._sample):
+                self.emit(sample_from_c(self._sample))
+        elif event in (lib.WRISTHAR_WIRE_DECISION, lib.WRISTHAR_WIRE_LABEL):
+            self._take_from_model(event)
+        elif event == lib.WRISTHAR_WIRE_STATUS:
+            self._take_status(decoder.status)
+        elif event == lib.WRISTHAR_WIRE_NEWER:
+            self._refusal = "it speaks a newer version of the protocol. Update wristhar."
+        else:
+            return
+        self._answered.set()
+
+    def _copy_counts(self) -> None:
+        for name in _COUNTS:
+            setattr(self.stats, name, getattr(self._decoder.counters, name))
+
+    def _take_status(self, status: Any) -> None:
+        if status.result != lib.WRISTHAR_WIRE_ACCEPTED:
+            other = f"it refused a command (result {status.result}). Update its firmware."
+            self._refusal = _REFUSALS.get(status.result, other)
+        if status.mode == lib.WRISTHAR_WIRE_MODE_IDLE:
+            self._idle.set()
+
+    def _take_from_model(self, event: int) -> None:
+        """Emit decisions in order, each once its label is known."""
+        decoder = self._decoder
+        if decoder.model_id != self._model_id:
+            self.stats.dropped += len(self._unnamed)
+            self._unnamed.clear()
+            self._model_id, self._labels = decoder.model_id, {lib.WRISTHAR_UNKNOWN: UNKNOWN}
+        if event == lib.WRISTHAR_WIRE_LABEL:
+            text = ffi.string(lib.wristhar_wire_label(decoder))
+            self._labels[decoder.label_index] = text.decode(errors="replace")
+        else:
+            made = decoder.decision
+            self._unnamed.append(
+                Decision(made.time_us, "", made.label, made.best, made.confidence, made.novelty)
+            )
+        if len(self._unnamed) > _UNNAMED:
+            self._unnamed.popleft()
+            self.stats.dropped += 1
+        while self._unnamed and self._unnamed[0].label in self._labels:
+            decision = self._unnamed.popleft()
+            self.emit(decision._replace(name=self._labels[decision.label]))
+
+
+async def _send(client: BleakClient, build: Any, *arguments: Any) -> None:
+    command = ffi.new("uint8_t[]", lib.WRISTHAR_WIRE_MAX_COMMAND)
+    size = build(*arguments, command)
+    await client.write_gatt_char(CONTROL, ffi.buffer(command, size)[:], response=True)
