@@ -29,14 +29,14 @@ static int32_t lane_count(uint32_t sensors) {
 }
 
 /* Copies one sensor's values if they are wanted. Returns 0 if they are wanted and impossible. */
-static int gather(float *lanes, const float *values, int32_t count, uint32_t wanted, float limit) {
-    for (int32_t i = 0; i < count; i++) {
-        lanes[i] = wanted ? values[i] : 0.0f;
-        if (wanted && !(wristhar_abs(values[i]) <= limit)) {
-            return 0;
-        }
+static inline int gather(float *lanes, const float *values, int32_t count, uint32_t wanted,
+                         float limit) {
+    if (!wanted) {
+        wristhar_fill(lanes, 0, (size_t)count * sizeof *lanes);
+        return 1;
     }
-    return 1;
+    wristhar_copy(lanes, values, (size_t)count * sizeof *lanes);
+    return wristhar_within(values, count, limit);
 }
 
 /* Three exact zeros are a sensor that did not answer: even in free fall there is noise. */

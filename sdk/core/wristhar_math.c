@@ -5,10 +5,7 @@
 float wristhar_exp(float x) {
     /* ln 2 in two parts, the first so short that its multiples are exact. */
     const float ln2_high = 0.693359375f, ln2_low = -2.12194440e-4f;
-    union {
-        uint32_t bits;
-        float value;
-    } power;
+    wristhar_word power;
     int32_t halvings;
     float r, series;
     if (!(x > -87.0f)) {
@@ -41,13 +38,4 @@ float wristhar_atan2(float y, float x) {
     angle = up > across ? PI / 2 - angle : angle;
     angle = x < 0.0f ? PI - angle : angle;
     return y < 0.0f ? -angle : angle;
-}
-
-int wristhar_within(const float *values, int32_t count, float limit) {
-    for (int32_t i = 0; i < count; i++) {
-        if (!(wristhar_abs(values[i]) <= limit)) {
-            return 0;
-        }
-    }
-    return 1;
 }

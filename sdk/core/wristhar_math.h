@@ -6,6 +6,15 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* No fused multiply-add, whatever the flags: an Arduino library cannot choose them. */
+#if defined(__clang__)
+#pragma STDC FP_CONTRACT OFF
+#elif defined(__GNUC__)
+#pragma GCC optimize("no-fast-math", "no-math-errno", "fp-contract=off")
+#elif defined(_MSC_VER)
+#pragma fp_contract(off)
+#endif
+
 /* A freestanding toolchain has neither header, but has the builtins. */
 #if defined(__GNUC__) || defined(__clang__)
 #define wristhar_sqrt __builtin_sqrtf
@@ -31,8 +40,25 @@ typedef struct wristhar_vector {
 float wristhar_exp(float x);
 /* The angle of (x, y) from -pi to pi, within 1e-6. It is 0 at the origin. */
 float wristhar_atan2(float y, float x);
-/* Whether every value lies from -limit to limit. NaN does not. */
-int wristhar_within(const float *values, int32_t count, float limit);
+
+typedef union wristhar_word {
+    uint32_t bits;
+    float value;
+} wristhar_word;
+
+/* Whether every value lies from -limit to limit. NaN does not. It compares bits, so that it holds
+ * even where the compiler was told to assume that there is no NaN. */
+static inline int wristhar_within(const float *values, int32_t count, float limit) {
+    wristhar_word highest, word;
+    highest.value = limit;
+    for (int32_t i = 0; i < count; i++) {
+        wristhar_copy(&word.bits, values + i, sizeof word.bits);
+        if ((word.bits & 0x7FFFFFFFu) > highest.bits) {
+            return 0;
+        }
+    }
+    return 1;
+}
 
 static inline float wristhar_clamp(float value, float low, float high) {
     return value > high ? high : value > low ? value : low; /* NaN becomes `low` */

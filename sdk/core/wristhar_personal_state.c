@@ -9,11 +9,6 @@
 #define SIGNATURE 0x01504857u
 enum { WORD = 4, HEAD = 2 * WORD };
 
-typedef union word {
-    uint32_t bits;
-    float value;
-} word;
-
 static int32_t mean_count(const wristhar_model *model) {
     return model->label_count * model->shapes.embedding;
 }
@@ -29,8 +24,8 @@ static uint8_t *put(uint8_t *bytes, uint32_t bits) {
     return bytes + WORD;
 }
 
-static word get(const uint8_t *bytes, int32_t index) {
-    word result = {0};
+static wristhar_word get(const uint8_t *bytes, int32_t index) {
+    wristhar_word result = {0};
     for (int32_t i = 0; i < WORD; i++) {
         result.bits |= (uint32_t)bytes[WORD * index + i] << 8 * i;
     }
@@ -55,7 +50,7 @@ void wristhar_personal_write(const wristhar_personal *personal, const wristhar_m
         next = put(next, personal->count[label]);
     }
     for (int32_t i = 0; i < mean_count(model); i++) {
-        word mean;
+        wristhar_word mean;
         mean.value = personal->mean[i];
         next = put(next, mean.bits);
     }

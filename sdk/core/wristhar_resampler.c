@@ -1,5 +1,7 @@
 #include "wristhar_resampler.h"
 
+#include "wristhar_math.h"
+
 enum { REACH = 3 }; /* knots on each side of the filter's middle */
 
 /* From the middle outwards. They sum to 1, and undo the triangle's droop in the pass band. */
