@@ -8,7 +8,7 @@ from wristhar.errors import DataError
 from wristhar.model.description import Split
 from wristhar.model.model import Model
 from wristhar.training.settings import SplitSettings
-from wristhar.training.split import choose_split, describe, partition, person
+from wristhar.training.split import choose_split, describe, partition
 from wristhar.training.windows import cut
 
 
@@ -43,13 +43,11 @@ class People:
                 f"the model's own {part} data, as the data holds nothing that was held out. "
                 "Expect less on a new person"
             )
-        if self.split.by == "time" and self.train:
-            return describe(self.split)
-        names = sorted({person(r) for r in self.test if r.subject})
-        if self.split.by == "recording" or not all(r.subject for r in self.test):
-            count = len(self.test)
-            return f"{count} recording{'s' * (count != 1)} that the model was not trained on"
-        return describe(Split(by="subject", test=tuple(names)))
+        named = self.split.by in ("subject", "none") and all(r.subject for r in self.test)
+        if named or (self.train and self.split.by != "subject"):
+            return describe("subject" if named else self.split.by, self.test)
+        count = len(self.test)
+        return f"{count} recording{'s' * (count != 1)} that the model was not trained on"
 
 
 def divide(model: Model, recordings: Sequence[Recording], *, tuning: bool) -> People:

@@ -1,6 +1,9 @@
 """An ExecuTorch program on XNNPACK, with the methods `encode`, `classify` and `model_id`."""
 
+import gc
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,24 +17,10 @@ from wristhar_export.runtimes.quiet import quiet
 
 def write(model: Model, path: Path, *, int8: bool = True) -> None:
     """Write the model as a `.pte` file."""
-    with quiet():
-        import torch
-        from executorch.backends.xnnpack.partition.xnnpack_partitioner import XnnpackPartitioner
-        from executorch.exir import EdgeCompileConfig, to_edge_transform_and_lower
+    with quiet(), _without_collector():
+        from wristhar_export.runtimes.torch_steps import lower
 
-        from wristhar_export.runtimes.torch_steps import Steps
-
-        programs = {
-            name: torch.export.export(Steps(function).eval(), (torch.zeros(function.shape),))
-            for name, function in plan(model, int8=int8).items()
-        }
-        lowered = to_edge_transform_and_lower(
-            programs,
-            partitioner=[XnnpackPartitioner()],
-            constant_methods={"model_id": model.id},
-            compile_config=EdgeCompileConfig(_check_ir_validity=False),
-        )
-        content = lowered.to_executorch().buffer
+        content = lower(plan(model, int8=int8), {"model_id": model.id})
     path.write_bytes(content)
 
 
@@ -99,3 +88,15 @@ def _weights(model: Model) -> dict[str, bytes]:
                     )
                 weights[step.inputs[1]] = values.tobytes()
     return weights
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """Tracing makes millions of objects, and searching them for cycles is much of its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()

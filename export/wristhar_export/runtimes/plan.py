@@ -10,9 +10,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from wristhar.model.lowered import activation_quantisation
 
 from wristhar.model.graph import EMBEDDING, HISTORY, LOGITS, WINDOW, Node
+from wristhar.model.lowered import activation_quantisation
 from wristhar.model.model import Model
 from wristhar.model.retention import decay_matrix, rotary_angles
 from wristhar_export.compress.quantise import quantise

@@ -1,15 +1,46 @@
-"""A planned function as a PyTorch module, with the int8 patterns that XNNPACK takes."""
+"""The planned functions as PyTorch modules with XNNPACK's int8 patterns, and their lowering."""
 
 from typing import Any
+from unittest.mock import patch
 
 import torch
 import torch.ao.quantization.fx._decomposed  # registers torch.ops.quantized_decomposed
+from executorch.backends.xnnpack import _passes, xnnpack_preprocess
+from executorch.backends.xnnpack.partition.xnnpack_partitioner import XnnpackPartitioner
+from executorch.exir import EdgeCompileConfig, to_edge
 from torch import Tensor, nn
 from torch.nn import functional
 
 from wristhar_export.runtimes.plan import Function, Grid, Step
 
 _int8 = torch.ops.quantized_decomposed
+_PASSES = [
+    _passes.FuseActivationPass,
+    _passes.DecomposeConcatenate,
+    _passes.ChannelsLastTaggedReshapePass,
+]
+
+
+def lower(functions: dict[str, Function], constants: dict[str, int]) -> bytes:
+    """The content of a `.pte` file with a method for each function and each constant.
+
+    The steps are already what XNNPACK takes. `to_edge_transform_and_lower` would trace them a
+    dozen times more in search of patterns that they lack, and take four times as long.
+    """
+    programs = {
+        name: torch.export.export(Steps(function).eval(), (torch.zeros(function.shape),))
+        for name, function in functions.items()
+    }
+    config = EdgeCompileConfig(
+        _check_ir_validity=False, _skip_dim_order=True, preserve_ops=[torch.ops.aten.linear.default]
+    )
+    edge = to_edge(programs, constant_methods=constants, compile_config=config)
+    with patch.object(xnnpack_preprocess, "XNNPACKPassManager", _needed_passes):
+        return bytes(edge.to_backend(XnnpackPartitioner()).to_executorch().buffer)
+
+
+def _needed_passes(program: Any, passes: object) -> Any:
+    return _passes.XNNPACKPassManager(program, _PASSES)
 
 
 class Steps(nn.Module):
