@@ -1,0 +1,20 @@
+import Wristhar
+
+/// What a wrist node's stream gives.
+public enum NodeEvent: Equatable, Sendable {
+    case sample(Sample)
+    /// From a node that runs a model of its own.
+    case decision(Decision)
+    /// So many samples, or decisions, never arrived.
+    case missed(Int)
+    case state(NodeState)
+}
+
+/// The link to a node. The stream outlasts each of these, and resumes by itself.
+public enum NodeState: Equatable, Sendable {
+    case bluetoothOff
+    case searching
+    case connected(name: String)
+    /// The link dropped or fell silent; the search for the same node goes on.
+    case lost
+}
