@@ -1,1 +1,81 @@
-"""Activity recognition from a wrist IMU."""
+"""Activity recognition from a wrist IMU.
+
+The names in `__all__` are the public interface; docs/interfaces.md lists them. Each is imported
+when it is first used, so that commands start quickly and only training brings in torch.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from wristhar.data.load import load_data
+    from wristhar.data.options import ReadOptions
+    from wristhar.data.plain import write_recording
+    from wristhar.data.read import read_recording
+    from wristhar.data.recording import Recording, Span
+    from wristhar.errors import DataError, ModelError, SettingsError, WristharError
+    from wristhar.evaluation.scores import Scores, evaluate
+    from wristhar.model.file import load_model, save_model
+    from wristhar.model.model import Model
+    from wristhar.runtime.open import open_model
+    from wristhar.runtime.predict import Decisions, predict
+    from wristhar.runtime.recognizer import Decision, Recognizer, Sample, Status, samples_of
+    from wristhar.training.settings import Settings, load_settings
+    from wristhar.training.train import train
+
+_HOMES = {
+    "data.load": ("load_data",),
+    "data.options": ("ReadOptions",),
+    "data.plain": ("write_recording",),
+    "data.read": ("read_recording",),
+    "data.recording": ("Recording", "Span"),
+    "errors": ("DataError", "ModelError", "SettingsError", "WristharError"),
+    "evaluation.scores": ("Scores", "evaluate"),
+    "model.file": ("load_model", "save_model"),
+    "model.model": ("Model",),
+    "runtime.open": ("open_model",),
+    "runtime.predict": ("Decisions", "predict"),
+    "runtime.recognizer": ("Decision", "Recognizer", "Sample", "Status", "samples_of"),
+    "training.settings": ("Settings", "load_settings"),
+    "training.train": ("train",),
+}
+
+__all__ = [
+    "DataError",
+    "Decision",
+    "Decisions",
+    "Model",
+    "ModelError",
+    "ReadOptions",
+    "Recognizer",
+    "Recording",
+    "Sample",
+    "Scores",
+    "Settings",
+    "SettingsError",
+    "Span",
+    "Status",
+    "WristharError",
+    "evaluate",
+    "load_data",
+    "load_model",
+    "load_settings",
+    "open_model",
+    "predict",
+    "read_recording",
+    "samples_of",
+    "save_model",
+    "train",
+    "write_recording",
+]
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

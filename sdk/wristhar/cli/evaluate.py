@@ -10,7 +10,7 @@ from wristhar.cli import common
 from wristhar.cli.data_options import add_data_options, load_data_arguments
 from wristhar.cli.score_tables import print_scores, print_table
 from wristhar.errors import DataError, SettingsError
-from wristhar.files import check_writable
+from wristhar.plotting import check_plot_path
 
 if TYPE_CHECKING:
     from wristhar.data.recording import Recording
@@ -69,7 +69,7 @@ def _evaluate(arguments: argparse.Namespace) -> None:
     from wristhar.runtime.open import model_for
 
     if arguments.plot:
-        check_writable(arguments.plot)
+        check_plot_path(arguments.plot)
     if arguments.robustness and arguments.no_context:
         raise SettingsError("--robustness scores the model as it ships. Leave out --no-context.")
     recordings = load_data_arguments(arguments.data, arguments)

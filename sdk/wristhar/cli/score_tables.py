@@ -51,7 +51,8 @@ def print_scores(scores: Mapping[str, Any]) -> None:
         print(
             f"after {switches['changes']} changes of activity: "
             + ("" if delay is None else f"median delay {delay:.1f} s, ")
-            + f"{switches['missed']} missed; {switches['false_per_hour']:.0f} false switches an hour"
+            + f"{switches['missed']} missed; "
+            + f"{switches['false_per_hour']:.0f} false switches an hour"
         )
 
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from wristhar.data.recording import Recording
 
+AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
 MIRROR = np.diag([-1.0, 1.0, 1.0])
 """The other wrist: the axis along the forearm points the other way."""
 

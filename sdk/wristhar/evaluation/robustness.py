@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wristhar.data.recording import Recording
-from wristhar.data.wearing import MIRROR, random_rotation, rotation, transformed
+from wristhar.data.wearing import AXES, MIRROR, random_rotation, rotation, transformed
 from wristhar.evaluation.scores import evaluate
 from wristhar.files import StrPath
 from wristhar.model.model import Model
 from wristhar.runtime.open import Runnable, open_model
 
-_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
 _LOST = 0.1
 _OTHER_RATE_HZ = 32.0
 ANGLES = tuple(range(0, 360, 45))
@@ -39,7 +38,7 @@ def robustness(
 ) -> list[Row]:
     """One row for each condition. `forearm` is the device's axis along the arm."""
     runnable, rng = open_model(model), np.random.default_rng(0)
-    along, face = _AXES[forearm], _AXES["x" if forearm == "z" else "z"]
+    along, face = AXES[forearm], AXES["x" if forearm == "z" else "z"]
     mirror = np.diag(np.roll(np.diag(MIRROR), along.index(1)))
     rate = _OTHER_RATE_HZ if abs(recordings[0].rate_hz - _OTHER_RATE_HZ) > 4 else 50.0
 

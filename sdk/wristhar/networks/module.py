@@ -36,8 +36,9 @@ class Layer(nn.Module):
         match node.op:
             case "conv" | "depthwise":
                 convolve = operators.conv if node.op == "conv" else operators.depthwise
-                y = convolve(node, x, tap(f"{node.name}.weight", self.weight), self.bias)
-                if self.norm is not None:
+                weight = tap(f"{node.name}.weight", self.weight)
+                y = convolve(node, x, weight, self.bias if self.norm is None else None)
+                if self.norm is not None:  # it brings its own bias
                     y = self.norm(y.flatten(0, 1)).view(y.shape)
             case "add":
                 y = x + inputs[1]
@@ -67,7 +68,7 @@ class Layer(nn.Module):
         gain = norm.weight / (norm.running_var + norm.eps).sqrt()
         return {
             "weight": self.weight * gain.view(-1, *[1] * (self.weight.ndim - 1)),
-            "bias": (self.bias - norm.running_mean) * gain + norm.bias,
+            "bias": norm.bias - norm.running_mean * gain,
         }
 
 
@@ -103,11 +104,15 @@ class Network(nn.Module):
     def encode(self, windows: Tensor) -> Tensor:
         """(batch, window, channels) to (batch, features)."""
         layers = self.layers[: len(self.graph.encoder)]
-        return self._walk(layers, {WINDOW: self.tap(WINDOW, windows)})[self.graph.features][:, 0]
+        features = self._walk(layers, {WINDOW: self.tap(WINDOW, windows)})[self.graph.features]
+        return features.squeeze(1)
 
     def classify(self, history: Tensor) -> tuple[Tensor, Tensor]:
         """(batch, segments, features), oldest first, to the logits and the embedding."""
-        history = functional.dropout(history, self.dropout, self.training)
+        # A feature is dropped from all segments at once, or the context would average it back.
+        history = history * functional.dropout(
+            torch.ones_like(history[:, :1]), self.dropout, self.training
+        )
         values = self._walk(self.layers[len(self.graph.encoder) :], {HISTORY: history})
         return values[LOGITS][:, 0], values[EMBEDDING][:, 0]
 

@@ -18,20 +18,25 @@ _MASKED = -1e4
 def conv(node: Node, x: Tensor, weight: Tensor, bias: Tensor | None) -> Tensor:
     """A convolution over time with a weight of (out, kernel, in)."""
     if weight.shape[1] == 1:
-        return functional.linear(x[:, :: node.stride], weight[:, 0], bias)
+        rows = x if node.stride == 1 else x[:, :: node.stride]
+        return functional.linear(rows, weight.squeeze(1), bias)
     return _convolve(node, x, weight.transpose(1, 2), bias, groups=1)
 
 
 def depthwise(node: Node, x: Tensor, weight: Tensor, bias: Tensor | None) -> Tensor:
     """One filter for each channel, with a weight of (channels, kernel)."""
-    return _convolve(node, x, weight[:, None], bias, groups=len(weight))
+    return _convolve(node, x, weight.unsqueeze(1), bias, groups=len(weight))
 
 
 def _convolve(node: Node, x: Tensor, weight: Tensor, bias: Tensor | None, groups: int) -> Tensor:
     # As an image one row high, (time, channels) is the channels-last layout, which is the quickest.
-    image = functional.pad(x, (0, 0, *node.padding(weight.shape[2]))).transpose(1, 2)[:, :, None]
-    y = functional.conv2d(image, weight[:, :, None], bias, (1, node.stride), groups=groups)
-    return y[:, :, 0].transpose(1, 2)
+    left, right = node.padding(weight.shape[2])
+    if left != right:
+        x, left = functional.pad(x, (0, 0, left, right)), 0
+    image = x.unsqueeze(1).permute(0, 3, 1, 2)
+    kernel = weight.unsqueeze(2)
+    y = functional.conv2d(image, kernel, bias, (1, node.stride), (0, left), groups=groups)
+    return y.permute(0, 2, 3, 1).squeeze(1)
 
 
 def gate(scores: Tensor, x: Tensor) -> Tensor:
@@ -58,12 +63,14 @@ def _split(x: Tensor, heads: int) -> Tensor:
 
 
 def _turn(x: Tensor, angles: Tensor) -> Tensor:
-    even, odd, cos, sin = x[..., 0::2], x[..., 1::2], angles.cos(), angles.sin()
-    return torch.stack((even * cos - odd * sin, even * sin + odd * cos), dim=-1).flatten(-2)
+    """Each pair (a, b) becomes (a cos − b sin, a sin + b cos)."""
+    quarter_turn = torch.kron(torch.eye(angles.shape[1]), torch.tensor([[0.0, 1.0], [-1.0, 0.0]]))
+    angles = angles.repeat_interleave(2, dim=1)
+    return x * angles.cos() + (x @ quarter_turn) * angles.sin()
 
 
 def _scores(q: Tensor, k: Tensor) -> Tensor:
-    return q @ k.transpose(-1, -2) / math.sqrt(q.shape[-1])
+    return q @ k.transpose(-1, -2) * (1 / math.sqrt(q.shape[-1]))
 
 
 def _mix(scores: Tensor, v: Tensor, drop_key: float) -> Tensor:

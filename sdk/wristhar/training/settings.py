@@ -41,6 +41,8 @@ class AugmentSettings(_Section):
     """None is any rotation, or 15° where the input keeps direction."""
     mirror: bool | None = None
     """None mirrors unless the input keeps direction."""
+    forearm: Literal["x", "y"] | None = None
+    """The recordings' axis along the arm. It adds every way that a strap can sit on a wrist."""
     pace: float = Field(default=0.15, ge=0, le=1)
     vigour: float = Field(default=0.25, ge=0, le=2)
     bandwidth: float = Field(default=0.5, ge=0, le=1)
