@@ -1,0 +1,204 @@
+"""The `android` bundle: a ready .aar, the Gradle module that it is made from, its C and the .pte.
+
+The Java classes are the same in every export, and each model is a native library of its own name.
+So an app takes the whole .aar of one model, and of each further model the one without the classes.
+"""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+
+from wristhar.data.recording import Recording
+from wristhar.sources import sdk_folder
+from wristhar_export.job import Check, ExportError, Figure, Findings, Job
+from wristhar_export.literals import java_string
+from wristhar_export.machines import replay
+from wristhar_export.machines.catalogue import ANDROID
+from wristhar_export.runtimes import executorch
+from wristhar_export.targets import android_libraries as libraries
+from wristhar_export.targets.android_emulator import EMULATED_ABIS, replay_android
+from wristhar_export.targets.host import template_values, verify_sources, write_files
+from wristhar_export.templating import render
+
+MIN_SDK = 23
+EXECUTORCH = "org.pytorch:executorch-android:1.4.0"
+_MAIN = "wristhar/src/main"
+_SENSORS = {"acc": "accelerometer", "gyro": "gyroscope", "mag": "magnetometer"}
+_LABELS_IN_SNIPPET = 3
+_EMULATED_DECISIONS = 8
+"""On each of the first probes. Unicorn takes a call for every sample, which is slow."""
+_EMULATED_PROBES = 3
+_READ_BACK = "read back and compared"
+
+
+def write(job: Job, folder: Path) -> None:
+    """Write the bundle into `folder`."""
+    executorch.write(job.model, folder / _pte(job))
+    for path, content in _files(job, folder).items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_bytes(content)
+    write_files({"README.md": render("android/README.md.j2", **_values(job))}, folder)
+
+
+def verify(job: Job, folder: Path) -> Findings:
+    """Run the C, the .pte and the .aar's Arm libraries. The Java needs a JVM, so it is not run."""
+    findings = verify_sources(job, folder / "c" / libraries.model_library(job))
+    findings += executorch.verify(job, folder / _pte(job))
+    try:
+        packed = _unpacked((folder / _aar(job)).read_bytes())
+        findings.checks.append(_check_files(job, folder))
+    except (OSError, ExportError) as error:
+        return findings + Findings([Check(".aar", False, _READ_BACK, detail=str(error))])
+    findings.checks.append(_check_loading(job, packed))
+    if findings.checks[-1].passed:
+        findings += _run_libraries(job, packed)
+    size = (folder / _aar(job)).stat().st_size
+    return findings + Findings(figures=[Figure("aar_bytes", size, "the file's size")])
+
+
+def archive(files: Mapping[str, bytes], method: int = zipfile.ZIP_DEFLATED) -> bytes:
+    """A zip file that depends on nothing but the files' names and contents."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as packed:
+        for name in sorted(files):
+            entry = zipfile.ZipInfo(name, date_time=(1980, 2, 1, 0, 0, 0))
+            entry.create_system, entry.external_attr = 3, 0o100644 << 16
+            packed.writestr(entry, files[name], method)
+    return stream.getvalue()
+
+
+def _pte(job: Job) -> str:
+    return f"{job.name}.pte"
+
+
+def _aar(job: Job) -> str:
+    return f"wristhar-{job.name}.aar"
+
+
+def _files(job: Job, folder: Path) -> dict[str, bytes]:
+    """Every file that is made from the SDK, the model, and the .pte and notices in `folder`."""
+    sdk, sources = sdk_folder("android"), libraries.library_sources(job)
+    built = {
+        name: {f"{m.name}/lib{name}.so": libraries.build(m, name, texts) for m in ANDROID}
+        for name, texts in sources.items()
+    }
+    own, wire = built[libraries.model_library(job)], built[libraries.WIRE]
+    assets = {f"assets/wristhar/{_pte(job)}": (folder / _pte(job)).read_bytes()}
+    rules = (sdk / "consumer-rules.pro").read_bytes()
+
+    alone = {
+        "AndroidManifest.xml": render("android/AndroidManifest.xml.j2", **_values(job)).encode(),
+        "R.txt": b"",
+        "classes.jar": archive({}),
+        **{name: (folder / name).read_bytes() for name in ("LICENSE", "NOTICE")},
+        **_under("jni", own),
+        **assets,
+    }
+    shared = {"classes.jar": (sdk / "classes.jar").read_bytes(), "proguard.txt": rules}
+    java = {p.relative_to(sdk).as_posix(): p.read_bytes() for p in sdk.glob("src/main/**/*.java")}
+    return {
+        _aar(job): archive(alone | shared | _under("jni", wire)),
+        f"second-model/wristhar-{job.name}-only.aar": archive(alone),
+        "wristhar/build.gradle.kts": render("android/build.gradle.kts.j2", **_values(job)).encode(),
+        "wristhar/consumer-rules.pro": rules,
+        f"{_MAIN}/AndroidManifest.xml": b"<manifest />\n",
+        **_under("wristhar", java),
+        **_under(f"{_MAIN}/jniLibs", own | wire),
+        **_under(_MAIN, assets),
+        **{
+            f"c/{name}/{file}": text.encode()
+            for name in sources
+            for file, text in sources[name].items()
+        },
+    }
+
+
+def _under(folder: str, files: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {f"{folder}/{name}": content for name, content in files.items()}
+
+
+def _values(job: Job) -> dict[str, object]:
+    front_end = job.model.description.front_end
+    return template_values(job) | {
+        # Gradle refuses two libraries of one namespace. The prefix keeps a keyword out of it.
+        "namespace": f"org.wristhar.export_{job.name}",
+        "min_sdk": MIN_SDK,
+        "executorch": EXECUTORCH,
+        "shown": [_kotlin_string(label) for label in job.model.labels[:_LABELS_IN_SNIPPET]],
+        "sensors": [_SENSORS.get(sensor, "pressure sensor") for sensor in front_end.sensors],
+    }
+
+
+def _kotlin_string(label: str) -> str:
+    """A literal that shows letters of any script as they are. Kotlin has no octal escapes."""
+
+    def spelt(character: str) -> str:
+        if character.isalnum() or character in " _-.,:/()":
+            return character
+        return f"\\u{ord(character):04x}" if character.isascii() else java_string(character)[1:-1]
+
+    return '"' + "".join(map(spelt, label)) + '"'
+
+
+def _unpacked(content: bytes) -> dict[str, bytes]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as packed:
+            return {name: packed.read(name) for name in packed.namelist()}
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+        raise ExportError(f"it is not a whole archive ({error})") from error
+
+
+def _check_files(job: Job, folder: Path) -> Check:
+    def same(path: str, content: bytes) -> bool:
+        if not (folder / path).is_file():
+            return False
+        found = (folder / path).read_bytes()
+        # Two versions of zlib may pack the same files differently.
+        return _unpacked(found) == _unpacked(content) if path.endswith(".aar") else found == content
+
+    changed = [path for path, content in _files(job, folder).items() if not same(path, content)]
+    return Check(
+        ".aar and module",
+        not changed,
+        "compared with the SDK's classes and a new build; the Java, JNI and x86_64 were not run",
+        detail=f"missing or changed: {', '.join(changed)}" if changed else "",
+    )
+
+
+def _check_loading(job: Job, packed: Mapping[str, bytes]) -> Check:
+    faults = [
+        fault
+        for machine in ANDROID
+        for file in (f"lib{libraries.model_library(job)}.so", f"lib{libraries.WIRE}.so")
+        for fault in libraries.loading_faults(
+            packed.get(f"jni/{machine.name}/{file}", b""), machine.name, file
+        )
+    ]
+    detail = "; ".join(faults) or "three ABIs, aligned for 16 KB pages"
+    return Check("ELF headers", not faults, "read from the .aar", detail=detail)
+
+
+def _run_libraries(job: Job, packed: Mapping[str, bytes]) -> Findings:
+    probes = [_beginning(job, probe) for probe in job.probes[:_EMULATED_PROBES]]
+    expected = replay.expected_records(job.model, probes)
+
+    def run(abi: str) -> Findings:
+        library = packed[f"jni/{abi}/lib{libraries.model_library(job)}.so"]
+        check = replay.compare(
+            f"{abi} library",
+            "emulated (Unicorn)",
+            expected,
+            lambda: replay_android(library, abi, probes, expected),
+        )
+        name = f"{abi.partition('-')[0]}_library_bytes"
+        return Findings([check], [Figure(name, len(library), "the file's size")])
+
+    return sum(map(run, EMULATED_ABIS), Findings())
+
+
+def _beginning(job: Job, probe: Recording) -> Recording:
+    front_end = job.model.description.front_end
+    seconds = front_end.window_s + _EMULATED_DECISIONS * front_end.hop_s
+    return probe.between(probe.t[0], probe.t[0] + seconds)

@@ -1,0 +1,255 @@
+package org.wristhar;
+
+import android.bluetooth.BluetoothDevice;
+import android.bluetooth.BluetoothGatt;
+import android.bluetooth.BluetoothGattCallback;
+import android.bluetooth.BluetoothGattCharacteristic;
+import android.bluetooth.BluetoothGattDescriptor;
+import android.bluetooth.BluetoothGattService;
+import android.bluetooth.BluetoothProfile;
+import android.bluetooth.BluetoothStatusCodes;
+import android.content.Context;
+import android.os.Build;
+import android.os.Handler;
+import java.util.ArrayDeque;
+import java.util.UUID;
+
+/**
+ * One connection to a node: it discovers, asks for the MTU, subscribes, then writes commands.
+ *
+ * <p>Android refuses a GATT operation while another is under way, so each waits for the callback
+ * of the one before. Callbacks come on any thread, and are all moved to the handler's.
+ */
+@SuppressWarnings("deprecation") // the calls that Android 13 replaced are for the versions before
+final class GattLink extends BluetoothGattCallback {
+    private static final UUID SUBSCRIPTION =
+        UUID.fromString("00002902-0000-1000-8000-00805f9b34fb");
+    private static final int MTU = 247;
+    /** Longer than Android's own 30 s for a connection or an answer, which may wait on pairing. */
+    private static final long TIMEOUT_MS = 35_000;
+    private static final long FAREWELL_MS = 500;
+
+    interface Owner {
+        /** Subscribed: commands may be written. */
+        void onReady();
+
+        void onPacket(byte[] packet);
+
+        /** The link is closed: LOST, UNSUPPORTED or NO_PERMISSION. */
+        void onEnded(Source.State why);
+    }
+
+    private enum Awaiting { CONNECTION, SERVICES, MTU, SUBSCRIPTION, WRITE, NOTHING }
+
+    private final Handler handler;
+    private final ArrayDeque<byte[]> commands = new ArrayDeque<>();
+    /** Null once it wants to hear no more. */
+    private Owner owner;
+    private BluetoothGatt gatt;
+    private BluetoothGattCharacteristic data;
+    private BluetoothGattCharacteristic control;
+    private Awaiting awaiting = Awaiting.CONNECTION;
+
+    private final Runnable timeout = new Runnable() {
+        @Override
+        public void run() {
+            end(Source.State.LOST);
+        }
+    };
+
+    GattLink(Handler thread, Owner owner) {
+        handler = new Handler(thread.getLooper());
+        this.owner = owner;
+    }
+
+    void connect(Context context, BluetoothDevice device) {
+        try {
+            gatt = device.connectGatt(context, false, this, BluetoothDevice.TRANSPORT_LE);
+            await(Awaiting.CONNECTION, gatt != null);
+        } catch (SecurityException denied) {
+            end(Source.State.NO_PERMISSION);
+        }
+    }
+
+    void write(byte[] command) {
+        commands.addLast(command);
+        if (awaiting == Awaiting.NOTHING) {
+            advance(Awaiting.NOTHING, true);
+        }
+    }
+
+    /** Closes the link. If it is up, a last command is given a moment to go out first. */
+    void close(byte[] farewell) {
+        owner = null;
+        commands.clear();
+        if (farewell != null && (awaiting == Awaiting.NOTHING || awaiting == Awaiting.WRITE)) {
+            await(awaiting, true);
+            write(farewell);
+        } else {
+            end(Source.State.LOST);
+        }
+    }
+
+    @Override
+    public void onConnectionStateChange(BluetoothGatt unused, int status, int state) {
+        if (status != BluetoothGatt.GATT_SUCCESS || state == BluetoothProfile.STATE_DISCONNECTED) {
+            handler.post(new Runnable() {
+                @Override
+                public void run() {
+                    end(Source.State.LOST);
+                }
+            });
+        } else if (state == BluetoothProfile.STATE_CONNECTED) {
+            answered(Awaiting.CONNECTION, status);
+        }
+    }
+
+    @Override
+    public void onServicesDiscovered(BluetoothGatt unused, int status) {
+        answered(Awaiting.SERVICES, status);
+    }
+
+    /** The protocol works at any MTU, so a refusal is no failure. */
+    @Override
+    public void onMtuChanged(BluetoothGatt unused, int mtu, int status) {
+        answered(Awaiting.MTU, BluetoothGatt.GATT_SUCCESS);
+    }
+
+    @Override
+    public void onDescriptorWrite(BluetoothGatt unused, BluetoothGattDescriptor which, int status) {
+        answered(Awaiting.SUBSCRIPTION, status);
+    }
+
+    @Override
+    public void onCharacteristicWrite(
+        BluetoothGatt unused, BluetoothGattCharacteristic which, int status) {
+        answered(Awaiting.WRITE, status);
+    }
+
+    /** Android 13 and later call this one alone. */
+    @Override
+    public void onCharacteristicChanged(
+        BluetoothGatt unused, BluetoothGattCharacteristic which, byte[] value) {
+        if (value == null || !Wire.DATA.equals(which.getUuid())) {
+            return;
+        }
+        final byte[] packet = value.clone();
+        handler.post(new Runnable() {
+            @Override
+            public void run() {
+                if (owner != null) {
+                    owner.onPacket(packet);
+                }
+            }
+        });
+    }
+
+    /** The next notification replaces the value, so it is read before the change of thread. */
+    @Override
+    public void onCharacteristicChanged(BluetoothGatt from, BluetoothGattCharacteristic which) {
+        onCharacteristicChanged(from, which, which.getValue());
+    }
+
+    private void answered(final Awaiting what, final int status) {
+        handler.post(new Runnable() {
+            @Override
+            public void run() {
+                if (what == awaiting) {
+                    advance(what, status == BluetoothGatt.GATT_SUCCESS);
+                }
+            }
+        });
+    }
+
+    private void advance(Awaiting done, boolean succeeded) {
+        if (gatt == null || !succeeded) {
+            end(Source.State.LOST);
+            return;
+        }
+        try {
+            if (done == Awaiting.CONNECTION) {
+                await(Awaiting.SERVICES, gatt.discoverServices());
+            } else if (done == Awaiting.SERVICES) {
+                askForMtu();
+            } else if (done == Awaiting.MTU) {
+                await(Awaiting.SUBSCRIPTION, subscribe());
+            } else {
+                writeNext();
+            }
+        } catch (SecurityException denied) {
+            end(Source.State.NO_PERMISSION);
+        }
+        if (done == Awaiting.SUBSCRIPTION && owner != null) {
+            owner.onReady();
+        }
+    }
+
+    private void askForMtu() {
+        BluetoothGattService service = gatt.getService(Wire.SERVICE);
+        data = service == null ? null : service.getCharacteristic(Wire.DATA);
+        control = service == null ? null : service.getCharacteristic(Wire.CONTROL);
+        if (data == null || control == null || data.getDescriptor(SUBSCRIPTION) == null) {
+            // Android may report an empty table when the link drops during discovery.
+            end(gatt.getServices().isEmpty() ? Source.State.LOST : Source.State.UNSUPPORTED);
+            return;
+        }
+        await(Awaiting.MTU, true);
+        if (!gatt.requestMtu(MTU)) {
+            advance(Awaiting.MTU, true);
+        }
+    }
+
+    private boolean subscribe() {
+        BluetoothGattDescriptor descriptor = data.getDescriptor(SUBSCRIPTION);
+        byte[] value = BluetoothGattDescriptor.ENABLE_NOTIFICATION_VALUE;
+        if (!gatt.setCharacteristicNotification(data, true)) {
+            return false;
+        }
+        if (Build.VERSION.SDK_INT >= Build.VERSION_CODES.TIRAMISU) {
+            return gatt.writeDescriptor(descriptor, value) == BluetoothStatusCodes.SUCCESS;
+        }
+        return descriptor.setValue(value) && gatt.writeDescriptor(descriptor);
+    }
+
+    private void writeNext() {
+        byte[] command = commands.pollFirst();
+        int type = BluetoothGattCharacteristic.WRITE_TYPE_DEFAULT;
+        if (command == null && owner == null) {
+            end(Source.State.LOST);
+        } else if (command == null) {
+            awaiting = Awaiting.NOTHING;
+            handler.removeCallbacks(timeout);
+        } else if (Build.VERSION.SDK_INT >= Build.VERSION_CODES.TIRAMISU) {
+            int result = gatt.writeCharacteristic(control, command, type);
+            await(Awaiting.WRITE, result == BluetoothStatusCodes.SUCCESS);
+        } else {
+            control.setWriteType(type);
+            await(Awaiting.WRITE, control.setValue(command) && gatt.writeCharacteristic(control));
+        }
+    }
+
+    private void await(Awaiting next, boolean begun) {
+        awaiting = next;
+        handler.removeCallbacks(timeout);
+        handler.postDelayed(timeout, !begun ? 0 : owner == null ? FAREWELL_MS : TIMEOUT_MS);
+    }
+
+    private void end(Source.State why) {
+        handler.removeCallbacks(timeout);
+        BluetoothGatt closing = gatt;
+        Owner told = owner;
+        gatt = null;
+        owner = null;
+        try {
+            if (closing != null) {
+                closing.disconnect();
+                closing.close();
+            }
+        } catch (SecurityException ignored) {
+            // Without the permission there is no connection left to close.
+        }
+        if (told != null) {
+            told.onEnded(why);
+        }
+    }
+}

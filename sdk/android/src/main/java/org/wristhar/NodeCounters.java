@@ -1,0 +1,67 @@
+package org.wristhar;
+
+import java.nio.ByteBuffer;
+import org.jetbrains.annotations.NotNull;
+
+/** What arrived from a node, and what did not, since its source was started. */
+public final class NodeCounters {
+    private final long packets;
+    private final long lostPackets;
+    private final long malformed;
+    private final long samples;
+    private final long lostSamples;
+    private final long decisions;
+    private final long lostDecisions;
+    private final long reboots;
+
+    /** Reads a wristhar_wire_counters. */
+    NodeCounters(ByteBuffer buffer) {
+        packets = buffer.getLong();
+        lostPackets = buffer.getLong();
+        malformed = buffer.getLong();
+        samples = buffer.getLong();
+        lostSamples = buffer.getLong();
+        decisions = buffer.getLong();
+        lostDecisions = buffer.getLong();
+        reboots = buffer.getLong();
+    }
+
+    public long getPackets() {
+        return packets;
+    }
+
+    public long getLostPackets() {
+        return lostPackets;
+    }
+
+    /** Packets that were skipped as short, long, garbled or repeated. */
+    public long getMalformed() {
+        return malformed;
+    }
+
+    public long getSamples() {
+        return samples;
+    }
+
+    /** Taken by the node, but lost on the way or in its buffer. */
+    public long getLostSamples() {
+        return lostSamples;
+    }
+
+    public long getDecisions() {
+        return decisions;
+    }
+
+    public long getLostDecisions() {
+        return lostDecisions;
+    }
+
+    public long getReboots() {
+        return reboots;
+    }
+
+    @Override
+    public @NotNull String toString() {
+        return packets + " packets, " + lostPackets + " lost, " + malformed + " malformed";
+    }
+}

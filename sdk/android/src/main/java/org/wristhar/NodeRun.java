@@ -1,0 +1,162 @@
+package org.wristhar;
+
+import android.bluetooth.BluetoothDevice;
+import android.bluetooth.le.ScanResult;
+import android.content.Context;
+import android.os.SystemClock;
+
+/** Keeps a node streaming: it connects, starts it, decodes, and connects again after a loss. */
+final class NodeRun extends RadioRun implements GattLink.Owner {
+    /** A streaming node sends something every second. */
+    private static final long SILENCE_MS = 5000;
+    private static final long FIRST_RETRY_MS = 500;
+    private static final long LAST_RETRY_MS = 8000;
+    private static final long DESCRIBE_AGAIN_MS = 2000;
+
+    private final Wire wire = new Wire();
+    private final int rateHz;
+    private final int sensors;
+    /** One of the two is null. */
+    private final Source.Listener samples;
+    private final NodeSource.DecisionListener decisions;
+    private BluetoothDevice device;
+    /** The address of the node that was chosen or found first. No other is ever taken. */
+    private String address;
+    private GattLink link;
+    private boolean started;
+    private long retryMs = FIRST_RETRY_MS;
+    private long describeAtMs;
+    volatile NodeCounters counters = wire.counters();
+
+    private final Step retry = new Step() {
+        @Override
+        void take() {
+            connect();
+        }
+    };
+
+    private final Step silence = new Step() {
+        @Override
+        void take() {
+            drop(null);
+            onEnded(Source.State.LOST);
+        }
+    };
+
+    NodeRun(Context context, BluetoothDevice device, int rateHz, int sensors,
+        Source.Listener samples, NodeSource.DecisionListener decisions) {
+        super(context, samples != null ? samples : decisions);
+        this.device = device;
+        this.address = device == null ? null : device.getAddress();
+        this.rateHz = rateHz;
+        this.sensors = sensors;
+        this.samples = samples;
+        this.decisions = decisions;
+    }
+
+    @Override
+    void radioOn() {
+        if (device == null) {
+            scan();
+        } else {
+            connect();
+            reportConnecting();
+        }
+    }
+
+    @Override
+    void radioOff() {
+        retry.cancel();
+        drop(isOver() ? wire.stop() : null);
+        // Android forgets an unpaired device's kind of address with the switch: scan for it anew.
+        device = null;
+    }
+
+    @Override
+    void found(ScanResult result) {
+        if (address == null || address.equals(result.getDevice().getAddress())) {
+            stopScan();
+            device = result.getDevice();
+            address = device.getAddress();
+            connect();
+            reportConnecting();
+        }
+    }
+
+    @Override
+    public void onReady() {
+        started = true;
+        silence.after(SILENCE_MS);
+        link.write(
+            wire.start(samples != null ? Wire.MODE_SAMPLES : Wire.MODE_DECISIONS, rateHz, sensors));
+    }
+
+    @Override
+    public void onPacket(byte[] packet) {
+        if (isOver()) {
+            return;
+        }
+        int event = wire.receive(packet, SystemClock.elapsedRealtimeNanos() / 1000);
+        counters = wire.counters();
+        if (event == Wire.EVENT_NEWER) {
+            fail(Source.State.NEWER_NODE);
+        } else if (event == Wire.EVENT_STATUS && started && wire.refused) {
+            fail(Source.State.REFUSED);
+        } else if (event == Wire.EVENT_STATUS && (sensors & ~wire.sensors) != 0) {
+            fail(Source.State.MISSING_SENSOR);
+        } else if (event > 0) {
+            silence.after(SILENCE_MS);
+            retryMs = FIRST_RETRY_MS;
+            report(Source.State.STREAMING);
+            deliver(event);
+        }
+    }
+
+    @Override
+    public void onEnded(Source.State why) {
+        drop(null);
+        if (why != Source.State.LOST) {
+            fail(why);
+            return;
+        }
+        retry.after(retryMs);
+        retryMs = Math.min(2 * retryMs, LAST_RETRY_MS);
+        report(why);
+    }
+
+    private void deliver(int event) {
+        if (event == Wire.EVENT_SAMPLES && samples != null) {
+            for (Sample sample = wire.nextSample(); sample != null && !isOver();
+                sample = wire.nextSample()) {
+                samples.onSample(sample);
+            }
+        } else if (event == Wire.EVENT_DECISION && decisions != null && !isOver()) {
+            if (wire.decision != null) {
+                decisions.onDecision(wire.decision);
+            } else if (SystemClock.elapsedRealtime() >= describeAtMs) {
+                describeAtMs = SystemClock.elapsedRealtime() + DESCRIBE_AGAIN_MS;
+                link.write(wire.describe());
+            }
+        }
+    }
+
+    private void connect() {
+        link = new GattLink(handler, this);
+        link.connect(context, device);
+    }
+
+    private void reportConnecting() {
+        if (link != null) {
+            report(Source.State.CONNECTING);
+        }
+    }
+
+    private void drop(byte[] farewell) {
+        silence.cancel();
+        started = false;
+        if (link != null) {
+            link.close(farewell);
+            link = null;
+        }
+    }
+}
