@@ -67,8 +67,10 @@ struct ExternalRuntime {
         }
     }
 
-    private func output(_ name: String, count: Int, in outputs: [String: [Float]]) throws -> [Float] {
-        guard let values = outputs[name], values.count == count, values.allSatisfy(\.isFinite) else {
+    private func output(_ name: String, count: Int, in outputs: [String: [Float]]) throws -> [Float]
+    {
+        guard let values = outputs[name], values.count == count, values.allSatisfy(\.isFinite)
+        else {
             throw WristharError.unavailable("The network's \(name) is not \(count) finite values.")
         }
         return values

@@ -7,7 +7,9 @@
         /// Samples with the sensors that the models need, until the loop over them ends.
         ///
         /// Apple asks for one motion manager in an app, so feed every recogniser from one stream.
-        public static func samples(for models: ActivityModel...) -> AsyncThrowingStream<Sample, Error> {
+        public static func samples(for models: ActivityModel...) -> AsyncThrowingStream<
+            Sample, Error
+        > {
             let (stream, output) = AsyncThrowingStream<Sample, Error>.makeStream(
                 bufferingPolicy: .bufferingNewest(4096))
             let updates = MotionUpdates(output)
@@ -58,7 +60,9 @@
             var sensors: Sensors = CMAltimeter.isRelativeAltitudeAvailable() ? .pressure : []
             guard manager.isDeviceMotionAvailable else { return sensors }
             sensors.insert(.gyroscope)
-            if CMMotionManager.availableAttitudeReferenceFrames().contains(.xArbitraryCorrectedZVertical) {
+            if CMMotionManager.availableAttitudeReferenceFrames().contains(
+                .xArbitraryCorrectedZVertical)
+            {
                 sensors.insert(.magnetometer)
             }
             return sensors

@@ -66,7 +66,9 @@ public final class Recognizer: @unchecked Sendable {  // `lock` guards all that 
     /// The logits of the latest decision, one for each label.
     public var logits: [Float] {
         locked {
-            Array(UnsafeBufferPointer(start: wristhar_recognizer_logits(raw), count: model.labels.count))
+            Array(
+                UnsafeBufferPointer(
+                    start: wristhar_recognizer_logits(raw), count: model.labels.count))
         }
     }
 

@@ -87,7 +87,8 @@ public struct Sensors: OptionSet, Sendable {
     /// Throws if `available` lacks one of these.
     package func require(in available: Sensors, of device: String) throws {
         let names: [(Sensors, String)] = [
-            (.gyroscope, "gyroscope"), (.magnetometer, "magnetometer"), (.pressure, "pressure sensor"),
+            (.gyroscope, "gyroscope"), (.magnetometer, "magnetometer"),
+            (.pressure, "pressure sensor"),
         ]
         for (sensor, name) in names where contains(sensor) && !available.contains(sensor) {
             throw WristharError.unavailable(

@@ -28,9 +28,13 @@ struct NodeDecoder {
             // The gyroscope is always asked for, so that recordings have it.
             let sensors = UInt8(demand.sensors.union(.gyroscope).rawValue)
             let rate = UInt16(demand.rateHz.rounded(.up))
-            return command { wristhar_wire_start(&raw, UInt8(WRISTHAR_WIRE_MODE_SAMPLES), rate, sensors, $0) }
+            return command {
+                wristhar_wire_start(&raw, UInt8(WRISTHAR_WIRE_MODE_SAMPLES), rate, sensors, $0)
+            }
         case .decisions:
-            return command { wristhar_wire_start(&raw, UInt8(WRISTHAR_WIRE_MODE_DECISIONS), 0, 0, $0) }
+            return command {
+                wristhar_wire_start(&raw, UInt8(WRISTHAR_WIRE_MODE_DECISIONS), 0, 0, $0)
+            }
         }
     }
 
@@ -47,7 +51,9 @@ struct NodeDecoder {
         switch event {
         case WRISTHAR_WIRE_SAMPLES:
             var sample = wristhar_sample()
-            while wristhar_wire_next_sample(&raw, &sample) != 0 { events.append(.sample(Sample(sample))) }
+            while wristhar_wire_next_sample(&raw, &sample) != 0 {
+                events.append(.sample(Sample(sample)))
+            }
         case WRISTHAR_WIRE_DECISION:
             followModel()
             if raw.decision.label >= 0, labels[Int(raw.decision.label)] == nil { lacksLabel = true }
@@ -60,7 +66,8 @@ struct NodeDecoder {
         case WRISTHAR_WIRE_STATUS:
             try check(raw.status)
         case WRISTHAR_WIRE_NEWER:
-            throw WristharError.unavailable("The node speaks another version of the protocol. Update the app.")
+            throw WristharError.unavailable(
+                "The node speaks another version of the protocol. Update the app.")
         default:
             break
         }
@@ -82,7 +89,8 @@ struct NodeDecoder {
         switch Int(status.result) {
         case Int(WRISTHAR_WIRE_ACCEPTED):
             guard case .samples(let demand) = request else { return }
-            try demand.sensors.require(in: Sensors(rawValue: UInt32(status.sensors)), of: "The node")
+            try demand.sensors.require(
+                in: Sensors(rawValue: UInt32(status.sensors)), of: "The node")
         case Int(WRISTHAR_WIRE_NO_SUCH_MODE):
             throw WristharError.unavailable(
                 "The node does not offer this stream. Only one with a model gives decisions.")

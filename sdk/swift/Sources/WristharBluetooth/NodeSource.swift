@@ -15,7 +15,9 @@
         }
 
         /// The decisions of the model on the node.
-        public static func decisions(named name: String? = nil) -> AsyncThrowingStream<NodeEvent, Error> {
+        public static func decisions(named name: String? = nil) -> AsyncThrowingStream<
+            NodeEvent, Error
+        > {
             NodeLink.stream(.decisions, named: name)
         }
     }
@@ -27,6 +29,7 @@
         private let data = CBUUID(string: WRISTHAR_WIRE_DATA_UUID)
         private let control = CBUUID(string: WRISTHAR_WIRE_CONTROL_UUID)
         private let queue = DispatchQueue(label: "wristhar.node")
+        private let began = ContinuousClock.now  // this clock runs on while the phone sleeps
         private let output: Events.Continuation
         private let wantedName: String?
         private let patience: DispatchTimeInterval
@@ -118,8 +121,11 @@
             advertisementData: [String: Any], rssi: NSNumber
         ) {
             // A peripheral's own name may be one that the system cached long ago.
-            let foundName = advertisementData[CBAdvertisementDataLocalNameKey] as? String ?? found.name
-            let fits = chosen.map { $0 == found.identifier } ?? (wantedName == nil || wantedName == foundName)
+            let foundName =
+                advertisementData[CBAdvertisementDataLocalNameKey] as? String ?? found.name
+            let fits =
+                chosen.map { $0 == found.identifier }
+                ?? (wantedName == nil || wantedName == foundName)
             guard peripheral == nil, fits else { return }
             if chosen == nil { name = foundName ?? found.identifier.uuidString }
             peripheral = found
@@ -137,7 +143,9 @@
             peripheral.discoverServices([service])
         }
 
-        func centralManager(_ central: CBCentralManager, didFailToConnect: CBPeripheral, error: Error?) {
+        func centralManager(
+            _ central: CBCentralManager, didFailToConnect: CBPeripheral, error: Error?
+        ) {
             forgetLink()
             search()
         }
@@ -153,20 +161,26 @@
     // A step that fails does nothing more, and the watchdog then makes a new link.
     extension NodeLink: CBPeripheralDelegate {
         func peripheral(_ peripheral: CBPeripheral, didDiscoverServices error: Error?) {
-            guard let found = peripheral.services?.first(where: { $0.uuid == service }) else { return }
+            guard let found = peripheral.services?.first(where: { $0.uuid == service }) else {
+                return
+            }
             peripheral.discoverCharacteristics([data, control], for: found)
         }
 
         func peripheral(
-            _ peripheral: CBPeripheral, didDiscoverCharacteristicsFor service: CBService, error: Error?
+            _ peripheral: CBPeripheral, didDiscoverCharacteristicsFor service: CBService,
+            error: Error?
         ) {
             commands = service.characteristics?.first { $0.uuid == control }
-            guard let packets = service.characteristics?.first(where: { $0.uuid == data }) else { return }
+            guard let packets = service.characteristics?.first(where: { $0.uuid == data }) else {
+                return
+            }
             peripheral.setNotifyValue(true, for: packets)
         }
 
         func peripheral(
-            _ peripheral: CBPeripheral, didUpdateNotificationStateFor characteristic: CBCharacteristic,
+            _ peripheral: CBPeripheral,
+            didUpdateNotificationStateFor characteristic: CBCharacteristic,
             error: Error?
         ) {
             guard characteristic.isNotifying else { return }
@@ -176,13 +190,16 @@
         }
 
         func peripheral(
-            _ peripheral: CBPeripheral, didUpdateValueFor characteristic: CBCharacteristic, error: Error?
+            _ peripheral: CBPeripheral, didUpdateValueFor characteristic: CBCharacteristic,
+            error: Error?
         ) {
             guard error == nil, let packet = characteristic.value else { return }
             watchdog?.schedule(deadline: .now() + patience)
             do {
-                let now = Int64(DispatchTime.now().uptimeNanoseconds / 1000)
-                for event in try decoder.receive(packet, nowMicroseconds: now) { output.yield(event) }
+                let now = Int64(began.duration(to: .now) / .microseconds(1))
+                for event in try decoder.receive(packet, nowMicroseconds: now) {
+                    output.yield(event)
+                }
                 if let command = decoder.followUp() { write(command) }
             } catch {
                 output.finish(throwing: error)

@@ -13,7 +13,8 @@
                     forResource: model.name, withExtension: "mlpackage", subdirectory: "Networks")
                 guard let source else {
                     throw WristharError.unavailable(
-                        "\(model.name).mlpackage is not in the package. Copy all of the export's Sources.")
+                        "\(model.name).mlpackage is not in the package. Copy all of the export's Sources."
+                    )
                 }
                 let compiled = Temporary(try await MLModel.compileModel(at: source))
                 let network = try load(model, from: compiled.url, computeUnits)
@@ -36,7 +37,8 @@
             let configuration = MLModelConfiguration()
             configuration.computeUnits = computeUnits
             let network = try MLModel(contentsOf: url, configuration: configuration)
-            let metadata = network.modelDescription.metadata[.creatorDefinedKey] as? [String: String]
+            let metadata =
+                network.modelDescription.metadata[.creatorDefinedKey] as? [String: String]
             guard metadata?["wristhar.model_id"] == String(model.id) else {
                 throw WristharError.badArgument(
                     "\(url.lastPathComponent) is from another model. Take it from the same export.")
@@ -45,10 +47,12 @@
                 let arrays = inputs.mapValues {
                     MLMultiArray(MLShapedArray<Float>(scalars: $0.values, shape: $0.shape))
                 }
-                let result = try network.prediction(from: MLDictionaryFeatureProvider(dictionary: arrays))
+                let result = try network.prediction(
+                    from: MLDictionaryFeatureProvider(dictionary: arrays))
                 var outputs: [String: [Float]] = [:]
                 for name in result.featureNames {
-                    outputs[name] = result.featureValue(for: name)?.shapedArrayValue(of: Float.self)?.scalars
+                    outputs[name] =
+                        result.featureValue(for: name)?.shapedArrayValue(of: Float.self)?.scalars
                 }
                 return outputs
             }

@@ -18,7 +18,8 @@ struct Golden: Decodable {
     let decisions: [Expected]
 
     init(of model: ActivityModel) throws {
-        let url = Bundle.module.url(forResource: model.name, withExtension: "json", subdirectory: "Golden")
+        let url = Bundle.module.url(
+            forResource: model.name, withExtension: "json", subdirectory: "Golden")
         guard let url else { throw CocoaError(.fileNoSuchFile) }
         self = try JSONDecoder().decode(Golden.self, from: Data(contentsOf: url))
     }

@@ -17,7 +17,8 @@ struct SelfTest {
             XCTAssertEqual(decision.novelty.bitPattern, expected.novelty)
             XCTAssertEqual(decision.best, expected.best)
             XCTAssertEqual(decision.index ?? -1, expected.label)
-            XCTAssertEqual(decision.label, expected.label < 0 ? "unknown" : golden.labels[expected.label])
+            XCTAssertEqual(
+                decision.label, expected.label < 0 ? "unknown" : golden.labels[expected.label])
         }
     }
 
@@ -28,13 +29,19 @@ struct SelfTest {
             for (_, logits, expected) in replay(try Golden(of: model), on: recognizer) {
                 let wanted = expected.logits.map(Float.init(bitPattern:))
                 let spread = max(1, (wanted.max() ?? 0) - (wanted.min() ?? 0))
-                for (got, want) in zip(logits, wanted) { XCTAssertEqual(got, want, accuracy: spread / 4) }
+                for (got, want) in zip(logits, wanted) {
+                    XCTAssertEqual(got, want, accuracy: spread / 4)
+                }
             }
         }
     #endif
 
-    private func replay(_ golden: Golden, on recognizer: Recognizer) -> [(Decision, [Float], Golden.Expected)] {
-        let made = golden.samples.compactMap { recognizer.push($0).decision.map { ($0, recognizer.logits) } }
+    private func replay(_ golden: Golden, on recognizer: Recognizer) -> [(
+        Decision, [Float], Golden.Expected
+    )] {
+        let made = golden.samples.compactMap {
+            recognizer.push($0).decision.map { ($0, recognizer.logits) }
+        }
         XCTAssertFalse(made.isEmpty)
         XCTAssertEqual(made.map(\.0.timeMicroseconds), golden.decisions.map(\.time))
         return zip(made, golden.decisions).map { ($0.0, $0.1, $1) }

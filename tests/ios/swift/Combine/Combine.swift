@@ -1,0 +1,7 @@
+// Declarations of the part of Combine that the demo names. They are only compiled against.
+public protocol ObservableObject: AnyObject {}
+public struct ObservableObjectPublisher { public func send() {} }
+
+extension ObservableObject {
+    public var objectWillChange: ObservableObjectPublisher { fatalError() }
+}

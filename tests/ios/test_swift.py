@@ -1,0 +1,170 @@
+"""The Swift, built and run: as exported, and then with stand-ins for Apple's frameworks."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support import HOSTILE_LABELS, ROOT
+from wristhar.data.read import read_recording
+from wristhar.model.lowered import activation_quantisation
+from wristhar.runtime.front_end import frames
+from wristhar.runtime.recognizer import Recognizer, samples_of
+from wristhar_bench.rows import read_rows
+from wristhar_export.targets.golden import steady_motion
+
+HARNESS = Path(__file__).parent / "swift"
+RECORDED_LABELS = (*HOSTILE_LABELS, "two\nlines", '=\u0301"\u0301', "'@quoted", "-5")
+README_MODULE = """\
+import Wristhar
+public var printed: [String] = []
+func print(_ label: String, _ confidence: Float = 0) {{ printed.append(label) }}
+public func readmeSnippet() async throws {{
+{}}}
+"""
+
+
+@pytest.fixture(scope="module")
+def toolchain():
+    """Runs `swift` or `swiftc` in a folder, and gives what it printed."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    swift = shutil.which("swift") or shutil.which("swift", path=cache / "wristhar-ci" / "swift")
+    if not swift:
+        pytest.skip("needs Swift: install it, or run .ci/setup.d/swift.sh")
+
+    def run(folder, tool, *arguments):
+        command = [Path(swift).with_name(tool), *arguments]
+        done = subprocess.run(command, cwd=folder, capture_output=True, timeout=900, check=False)
+        output = (done.stdout + done.stderr).decode(errors="replace")
+        assert done.returncode == 0, output
+        return output
+
+    return run
+
+
+def swift_test(toolchain, package):
+    """With fused multiply-adds at the compiler's disposal, as they are on Apple's processors."""
+    cpu = Path("/proc/cpuinfo")
+    fused = ["-Xcc", "-mfma"] if cpu.exists() and " fma " in cpu.read_text() else []
+    output = toolchain(package, "swift", "test", "-debug-info-format", "none", *fused)
+    assert not re.findall(r".*\.(?:swift|c|h):\d+:\d+: warning:.*", output)
+    return set(re.findall(r"Test Case '.*?(\w+)[. ](test\w+)\]?' passed", output))
+
+
+@pytest.fixture(scope="module")
+def merged(toolchain, bundle, second_bundle, tmp_path_factory):
+    """Two exports in one package, as its README says, and the tests that passed in it."""
+    package = shutil.copytree(bundle[1], tmp_path_factory.mktemp("swift") / "two models")
+    for part in ("Sources", "Tests"):
+        shutil.copytree(second_bundle[1] / part, package / part, dirs_exist_ok=True)
+    return package, swift_test(toolchain, package)
+
+
+@pytest.fixture(scope="module")
+def harness(toolchain, merged, bundle):
+    """The same package with the demo, the stand-ins and their tests added."""
+    if sys.platform != "linux":
+        pytest.skip("the stand-ins have the names of Apple's own frameworks")
+    package = merged[0]
+    for module in filter(Path.is_dir, HARNESS.iterdir()):
+        shutil.copytree(
+            module, package / ("Tests" if module.name == "Checks" else "Sources") / module.name
+        )
+    for part in ("App", "Logic"):
+        shutil.copytree(ROOT / "ios-demo" / part, package / "Sources/WristharDemo" / part)
+    for name in ("Golden", "Golden.swift"):
+        shutil.move(package / "Tests/WristharTests" / name, package / "Tests/Checks")
+    with (package / "Package.swift").open("ab") as manifest:
+        manifest.write((HARNESS / "Additions.swift").read_bytes())
+    for built in package.glob(".build/debug/Wristhar*.build"):  # `canImport` now answers otherwise
+        shutil.rmtree(built)
+
+    readme = (package / "README.md").read_text(encoding="utf-8")
+    snippet = re.search(r"```swift\nimport Wristhar\n(.*?)```", readme, re.DOTALL)[1]
+    (package / "Sources/Readme").mkdir()
+    (package / "Sources/Readme/Readme.swift").write_bytes(README_MODULE.format(snippet).encode())
+    page = (ROOT / "docs/ios.md").read_text(encoding="utf-8")
+    for number, match in enumerate(
+        re.finditer(r"```swift\n(import \w+)\n(.*?)```", page, re.DOTALL)
+    ):
+        source = f"import Wristhar\n{match[1]}\nfunc docs{number}() async throws {{{match[2]}}}"
+        (package / f"Sources/Readme/Docs{number}.swift").write_bytes(source.encode())
+    leave_expectations(bundle[0].model, package)
+    return package / "Exchange", swift_test(toolchain, package)
+
+
+def leave_expectations(model, package):
+    import coremltools
+
+    folder = package / "Exchange"
+    folder.mkdir()
+    shutil.copy(ROOT / "tests/golden/packets.json", folder)
+    (folder / "labels.json").write_text(json.dumps(RECORDED_LABELS))
+
+    motion, recognizer = steady_motion(model, 12), Recognizer(model)
+    recognizer.teach(1)
+    for sample in samples_of(motion):
+        recognizer.push(sample)
+    (folder / "personal.bin").write_bytes(recognizer.save())
+
+    network = package / "Sources/WristharCoreML/Networks/model.mlpackage"
+    described = coremltools.utils.load_spec(str(network)).description
+    made = frames(motion, model.description.front_end)
+    window = made.values[: made.ends[0]][-model.window_shape[0] :]
+    normalised = (window - model.tensors["input.mean"]) * model.tensors["input.scale"]
+    step, zero = activation_quantisation(model)["window"]
+    declared = {
+        "inputs": {value.name: list(value.type.multiArrayType.shape) for value in described.input},
+        "outputs": {
+            value.name: list(value.type.multiArrayType.shape) for value in described.output
+        },
+        "metadata": list(described.metadata.userDefined.items()),
+        "window": normalised.clip((-128 - zero) * step, (127 - zero) * step).ravel().tolist(),
+        "step": float(step),
+    }
+    (folder / "coreml.json").write_text(json.dumps(declared))
+
+
+def test_every_swift_file_parses(toolchain):
+    folders = ("sdk/swift/Sources", "sdk/swift/Tests", "ios-demo/App", "ios-demo/Logic")
+    files = [
+        path.relative_to(ROOT) for folder in folders for path in (ROOT / folder).rglob("*.swift")
+    ]
+    assert len(files) > 20
+    assert not toolchain(ROOT, "swiftc", "-frontend", "-parse", *files)
+
+
+def test_two_models_in_one_package_give_pythons_bits(merged):
+    assert {("SelfTest_model", "testNative"), ("SelfTest_class", "testNative")} <= merged[1]
+
+
+def test_the_api_the_apple_layer_and_the_demo(harness):
+    written = {
+        (path.stem, name)
+        for path in (HARNESS / "Checks").iterdir()
+        for name in re.findall(r"func (test\w+)", path.read_text(encoding="utf-8"))
+    }
+    assert harness[1] == written
+
+
+def test_the_demos_recordings_are_read_back_as_they_were(harness, bundle):
+    recordings = [read_recording(path) for path in sorted(harness[0].glob("recorded/*/*.csv"))]
+    assert [recording.labels for recording in recordings] == [(label,) for label in RECORDED_LABELS]
+    motion = steady_motion(bundle[0].model, 12)
+    np.testing.assert_allclose(recordings[0].t, motion.t[:200], atol=1e-9)
+    for sensor in motion.sensors:
+        np.testing.assert_array_equal(getattr(recordings[0], sensor), getattr(motion, sensor)[:200])
+    assert '"\'=1+1"' in Path(recordings[4].name).read_text(encoding="utf-8")
+
+
+def test_the_demos_benchmark_rows_merge(harness, bundle):
+    (row,) = read_rows(harness[0] / "benchmark.json")
+    assert row.model_id == bundle[0].model.id
+    assert (row.target, row.part, row.source) == ("ios", "total", "emulated")
+    assert 0 < row.latency_us <= row.latency_p95_us
