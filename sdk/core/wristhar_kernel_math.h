@@ -14,15 +14,34 @@
 
 #if defined(__GNUC__)
 #define WRISTHAR_INLINE static inline __attribute__((always_inline, unused))
-#define WRISTHAR_UNROLL _Pragma("GCC unroll 16")
 #define wristhar_copy_bytes __builtin_memcpy
 #define wristhar_fill_bytes __builtin_memset
 #else
 #include <string.h>
 #define WRISTHAR_INLINE static __inline
-#define WRISTHAR_UNROLL
 #define wristhar_copy_bytes memcpy
 #define wristhar_fill_bytes memset
+#endif
+
+/* Before a loop whose count is a small constant, once its function is inlined; and before one
+ * that would only grow. */
+#if defined(__clang__) && defined(__OPTIMIZE__)
+#define WRISTHAR_UNROLL _Pragma("clang loop unroll(full)")
+#define WRISTHAR_ROLLED _Pragma("clang loop unroll(disable)")
+#pragma clang diagnostic ignored "-Wpass-failed"
+#elif defined(__GNUC__) && __GNUC__ >= 8
+#define WRISTHAR_UNROLL _Pragma("GCC unroll 32")
+#define WRISTHAR_ROLLED _Pragma("GCC unroll 1")
+#else
+#define WRISTHAR_UNROLL
+#define WRISTHAR_ROLLED
+#endif
+
+/* Before a loop that is not worth a microcontroller's flash to unroll. */
+#if defined(__thumb__) || defined(__riscv)
+#define WRISTHAR_SMALL WRISTHAR_ROLLED
+#else
+#define WRISTHAR_SMALL
 #endif
 
 /* 2^-f = 1 - f * (C1 - f * (C2 - f * C3)) for f from 0 to 1, in Q15. */
@@ -54,6 +73,13 @@ WRISTHAR_INLINE int32_t wristhar_exp2_minus(int32_t t) {
 /* The multiplier that divides by a softmax's total. The total is exact as a float. */
 WRISTHAR_INLINE int32_t wristhar_share(float gain, int32_t total) {
     return (int32_t)(gain / (float)total + 0.5f);
+}
+
+/* Four bytes at any alignment. */
+WRISTHAR_INLINE int32_t wristhar_word(const void *from) {
+    int32_t word;
+    wristhar_copy_bytes(&word, from, sizeof word);
+    return word;
 }
 
 /* Groups of four weights in one filter of an ordinary convolution. */

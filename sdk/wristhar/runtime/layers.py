@@ -136,7 +136,8 @@ class Layers:
             tables = {part: self._part(node, f"q_{part}") for part in ("rotation", "exponent")}
             return Layer("retention", {"heads": heads, **tables}, 12 * key.time)
         lanes = key.time + -key.time % _WIDEST_VECTOR
-        scratch = lanes * (4 + key.channels // node.heads)
+        size = key.channels // node.heads
+        scratch = 16 * (lanes + size) + lanes * size
         return Layer("attention", {"heads": heads, "softmax": self._softmax(node)}, scratch)
 
     def _part(self, node: Node, part: str) -> NDArray[Any]:

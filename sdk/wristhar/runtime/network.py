@@ -78,7 +78,7 @@ class NativeNetwork:
         return logits, embeddings
 
     def step_seconds(self, repeats: int = 200) -> list[float]:
-        """The time of one call of each of `plan.steps`, looped in C. No kernel's depends on data."""
+        """The time of one call of each of `plan.steps`, looped in C on zeros."""
         size = max(math.prod(shape) for shape in self._shapes.values())
         source, output = np.zeros(size, np.int8), np.zeros((2, size), np.float32)
         buffers = (_at(source), *map(_at, output), self._arena(), PATHS.index(self.path))
