@@ -7,8 +7,6 @@ from numpy.typing import NDArray
 
 Times = NDArray[np.float64]
 
-TICK = 1e-6
-"""Times are kept to the microsecond, as on a device."""
 GAP = 0.25
 """Seconds without a sample beyond which the front end starts its window again."""
 _RESET = 1.0
@@ -32,6 +30,7 @@ def mend_times(t: Times) -> Mended:
     """Sort, join or spread the stamps `t`, of which at least two must differ."""
     remarks = []
     order = None
+    t = t.copy()
     if np.any(t[1:] < t[:-1]):
         order = _order_if_shuffled(t)
         if order is not None:
@@ -45,18 +44,19 @@ def mend_times(t: Times) -> Mended:
         remarks.append("stamps come in bursts; the samples have been spaced evenly")
     if not increases(t):
         remarks.append(f"{np.sum(t[1:] <= t[:-1])} stamps repeat and have been spread out")
-        t = _spread_repeats(t)
-    return Mended(to_ticks(t), order, remarks)
+        _spread_repeats(t)
+    _round_to_ticks(t)
+    return Mended(t, order, remarks)
 
 
-def to_ticks(t: Times) -> Times:
-    """Round to whole microseconds that differ from one another."""
-    ticks = np.rint(t / TICK)
-    if not increases(ticks):
+def _round_to_ticks(t: Times) -> None:
+    """Round to whole microseconds, as on a device, that differ from one another."""
+    t *= 1e6
+    np.rint(t, out=t)
+    if not increases(t):
         index = np.arange(len(t))
-        ticks = np.maximum.accumulate(ticks - index) + index
-    ticks /= 1e6
-    return ticks
+        t[:] = np.maximum.accumulate(t - index) + index
+    t /= 1e6
 
 
 def typical_step(t: Times) -> float:
@@ -89,7 +89,6 @@ def _order_if_shuffled(t: Times) -> NDArray[np.intp] | None:
 
 
 def _without_steps_back(t: Times, remarks: list[str]) -> Times:
-    t = t.copy()
     step = typical_step(t)
     before, here, after = t[:-2], t[1:-1], t[2:]
     stray = (after >= before) & (after - before < _RESET + 2 * step)
@@ -135,7 +134,7 @@ def _trend(t: Times, knot: int) -> Times:
     index = np.arange(len(t), dtype=np.float64)
     blocks = len(t) // knot
     if blocks < 2:
-        trend: Times = np.polyval(np.polyfit(index, t, 1), index)
+        trend = np.asarray(np.polyval(np.polyfit(index, t, 1), index), np.float64)
     else:
         starts = np.linspace(0, len(t), blocks + 1).astype(np.intp)
         x, y = (np.add.reduceat(values, starts[:-1]) / np.diff(starts) for values in (index, t))
@@ -148,12 +147,9 @@ def _trend(t: Times, knot: int) -> Times:
     return trend * (t[-1] / span) if abs(span - t[-1]) < 0.02 * t[-1] else trend
 
 
-def _spread_repeats(t: Times) -> Times:
+def _spread_repeats(t: Times) -> None:
     """Space each run of equal stamps up to the next stamp, but never out across a gap."""
-    first = np.flatnonzero(np.r_[True, t[1:] > t[:-1]])
-    count = np.diff(np.r_[first, len(t)])
-    room = np.diff(np.r_[t[first], np.inf]) / count
-    spacing = np.minimum(room, typical_step(t))
-    place = np.arange(len(t)) - np.repeat(first, count)
-    spread: Times = t + place * np.repeat(spacing, count)
-    return spread
+    repeats = np.flatnonzero(t[1:] == t[:-1]) + 1
+    first, beyond = (np.searchsorted(t, t[repeats], side) for side in ("left", "right"))
+    room = np.where(beyond < len(t), t[np.minimum(beyond, len(t) - 1)] - t[first], np.inf)
+    t[repeats] += (repeats - first) * np.minimum(room / (beyond - first), typical_step(t))

@@ -1,6 +1,5 @@
 """The known data sets: finding one in a folder, and reading it."""
 
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,11 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from wristhar.data.recording import Recording
-from wristhar.data.sets import dsads, smartphones, watches, wisdm
+from wristhar.data.sets import body_worn, dsads, smartphones, trials, watches, wisdm
 from wristhar.data.sets.base import DataSet
 from wristhar.errors import DataError
-
-log = logging.getLogger(__name__)
 
 DATA_SETS = {
     data_set.name: data_set
@@ -24,7 +21,13 @@ DATA_SETS = {
         smartphones.HAPT,
         watches.SP_SW_HAR,
         watches.WEDA_FALL,
+        body_worn.MHEALTH,
         wisdm.WISDM_1_1,
+        trials.USC_HAD,
+        trials.UTD_MHAD,
+        body_worn.PAMAP2,
+        body_worn.OPPORTUNITY,
+        trials.WHARF,
         smartphones.UCI_HAR,
     )
 }

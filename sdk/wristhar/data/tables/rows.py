@@ -1,0 +1,253 @@
+"""Reading a table's rows, a block at a time, into compact arrays."""
+
+import io
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wristhar.data import limits
+from wristhar.data.tables.cells import MISSING, is_number, to_number
+from wristhar.data.tables.layout import Table, split_rows, whole_lines
+from wristhar.data.tables.stamps import StampReader, is_stamp
+from wristhar.data.text import cell_text, shown
+from wristhar.errors import DataError
+
+_BLOCK = 1 << 19
+_MOST_DAMAGE = 0.1
+"""The share of rows that may be unreadable before the table is taken to be misunderstood."""
+
+_Columns = dict[int, Any]
+
+
+class Texts(NamedTuple):
+    """A column of texts, as an index into `names` for each row."""
+
+    codes: NDArray[np.int16]
+    names: list[str]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The chosen columns of a table. A missing or unreadable value is NaN."""
+
+    count: int
+    groups: list[NDArray[np.float32]]
+    clocks: dict[int, NDArray[np.float64]]
+    texts: dict[int, Texts]
+    blank_before: list[int]
+    """For each empty line, the row that follows it. Kept only for a table without clocks."""
+    remarks: list[str]
+
+
+def holds_stamps(table: Table, column: int) -> bool:
+    """Whether the column holds dates or times of day, rather than numbers."""
+    cells = table.cells(column)[:9]
+    return sum(map(is_stamp, cells)) > len(cells) / 2
+
+
+def read_rows(
+    table: Table, groups: Sequence[Sequence[int]], clocks: Sequence[int], texts: Sequence[int]
+) -> Rows:
+    """Read each group of columns as float32, each clock as float64, and each text as codes."""
+    reader = _Reader(table, [column for group in groups for column in group], clocks, texts)
+    # A bytearray grows in place, so the peak is little more than the result.
+    group_bytes = [bytearray() for _ in groups]
+    other_bytes = {column: bytearray() for column in (*clocks, *texts)}
+    for block in reader.blocks():
+        with np.errstate(over="ignore"):
+            for store, group in zip(group_bytes, groups, strict=True):
+                store += np.column_stack([block[c] for c in group]).astype(np.float32).tobytes()
+        for column, store in other_bytes.items():
+            store += block[column].tobytes()
+    return Rows(
+        count=reader.count,
+        groups=[
+            np.frombuffer(store, np.float32).reshape(-1, len(group))
+            for store, group in zip(group_bytes, groups, strict=True)
+        ],
+        clocks={column: np.frombuffer(other_bytes[column], np.float64) for column in clocks},
+        texts={
+            column: Texts(np.frombuffer(other_bytes[column], np.int16), list(names))
+            for column, names in reader.texts.items()
+        },
+        blank_before=reader.blank_before,
+        remarks=reader.remarks(),
+    )
+
+
+class _Reader:
+    """Clean blocks go through NumPy's parser; any other is read cell by cell."""
+
+    def __init__(
+        self, table: Table, values: Sequence[int], clocks: Sequence[int], texts: Sequence[int]
+    ) -> None:
+        self._table = table
+        self._values = values
+        self._timed = bool(clocks)
+        self._parsers: dict[int, Callable[[str], float | None]] = {}
+        self._plain: set[int] = set()
+        for column in (*values, *clocks):
+            if column in clocks and holds_stamps(table, column):
+                self._parsers[column] = StampReader()
+            else:
+                self._parsers[column] = partial(to_number, mark=table.decimal_mark(column))
+                if table.decimal_mark(column) == ".":
+                    self._plain.add(column)
+        filled = [c for c in range(table.width) if len(table.cells(c)) > 0.8 * len(table.head)]
+        self._least = max((c + 1 for c in filled if c not in texts), default=1)
+        self.texts: dict[int, dict[str, int]] = {column: {} for column in texts}
+        self.count = 0
+        self.blank_before: list[int] = []
+        self._line = table.skip
+        self._damaged = 0
+        self._first_damage = (math.inf, "")
+        self._cut = False
+
+    def blocks(self) -> Iterator[_Columns]:
+        table = self._table
+        with table.open() as stream:
+            for _ in range(table.skip):
+                stream.readline()
+            before = ""
+            while text := table.tidy(whole_lines(stream, _BLOCK, table.name)):
+                lines = io.StringIO(text, newline="").readlines()
+                if not text.endswith(("\n", "\r")) and self._is_cut(before[-4000:] + text):
+                    self._cut = True
+                    text = text.removesuffix(lines.pop())
+                block = self._parse_clean(text, lines) or self._parse_any(text)
+                for column in self.texts:
+                    block[column] = self._codes(column, block[column], text)
+                self.count += len(block[self._values[0]])
+                self._line += len(lines)
+                self._check_totals(finished=False)
+                before = text
+                yield block
+        self._check_totals(finished=True)
+
+    def remarks(self) -> list[str]:
+        remarks = ["the last line is cut short and was left out"] if self._cut else []
+        if self._damaged:
+            remarks.append(f"{self._damaged} damaged row(s) left out; {self._first_damage[1]}")
+        return remarks
+
+    def _check_totals(self, *, finished: bool) -> None:
+        name = self._table.name
+        if self.count > limits.ROWS:
+            raise DataError(f"{name} has more than the limit of {limits.ROWS:,} rows. Split it.")
+        too_many = self._damaged > max(2 if finished else 5000, _MOST_DAMAGE * self.count)
+        if too_many or (self._line > 100 * self.count + 1_000_000):
+            cause = self._first_damage[1] or "they are empty"
+            raise DataError(f"{name}: too many rows cannot be read; {cause}. Mend or delete them.")
+
+    def _is_cut(self, text: str) -> bool:
+        """Whether a last line that lacks its line end also lacks part of its content."""
+        tail = text[-20 * sum(map(len, self._table.head[0])) - 4000 :]
+        if '"' in tail.rpartition("\n")[2] and tail.rstrip().endswith('"'):
+            return False
+        rows = [cells for _, cells in split_rows(tail, self._table.separator) if cells][1:]
+        if len(rows) < 3 or not any(cell.strip() for cell in rows[-1]):
+            return False
+        *earlier, last = rows[-12:]
+        if len(last) != len(earlier[-1]):
+            return len(last) < min(map(len, earlier))
+        end, ends = last[-1].strip(), [row[-1].strip() for row in earlier]
+        if len(last) - 1 in self.texts:
+            return end != ends[-1] and ends[-1].startswith(end) and end not in self._known(last)
+        if all(map(is_number, ends)) and not is_number(end):
+            return True
+        decimals = [len(cell.replace(",", ".").partition(".")[2]) for cell in (*ends, end)]
+        fixed = len(set(decimals[:-1])) == 1 and any(cell.endswith("0") for cell in ends)
+        lost_exponent = all("e" in cell.lower() for cell in ends) and "e" not in end.lower()
+        return (fixed and decimals[-1] < decimals[0]) or lost_exponent
+
+    def _known(self, row: list[str]) -> set[str]:
+        return {*self.texts[len(row) - 1], *self._table.cells(len(row) - 1)}
+
+    def _parse_clean(self, text: str, lines: list[str]) -> _Columns | None:
+        separator, width = self._table.separator, self._table.width
+        marks = text.count(separator)
+        even = marks == len(lines) * (width - 1) or (
+            marks == len(lines) * width and lines[:1] and lines[0].rstrip().endswith(separator)
+        )
+        if not lines or not even or len(self._plain) < len(self._parsers) or separator == " ":
+            return None
+        columns = [*self._parsers, *self.texts]
+        try:
+            block = np.loadtxt(
+                lines,
+                [(str(c), object if c in self.texts else np.float64) for c in columns],
+                comments=None,
+                delimiter=separator,
+                usecols=columns,
+                quotechar='"',
+                ndmin=1,
+            )
+        except ValueError:
+            return None
+        if len(block) != len(lines) or (self.texts and f'{separator} "' in text):
+            return None
+        return {column: block[str(column)] for column in columns}
+
+    def _parse_any(self, text: str) -> _Columns:
+        width = self._table.width
+        rows: list[list[str]] = []
+        lines = []
+        for line, cells in split_rows(text, self._table.separator):
+            if not "".join(cells).strip():
+                if not self._timed:
+                    self.blank_before.append(self.count + len(rows))
+            elif self._least <= len(cells) and not "".join(cells[width:]).strip():
+                rows.append(cells if len(cells) >= width else cells + [""] * width)
+                lines.append(line)
+            elif sum(map(is_number, cells[: 2 * width])) > 1:
+                self._damage(line, f"has {len(cells)} cells where {width} belong")
+        block: _Columns = {}
+        faults: dict[int, str] = {}
+        for column in self._parsers:
+            block[column] = self._numbers(column, [row[column] for row in rows], faults)
+        keep = np.ones(len(rows), np.bool_)
+        for index, cell in faults.items():
+            keep[index] = False
+            # A row without any number is a message, a footer or the header again.
+            if any(math.isfinite(block[column][index]) for column in self._values):
+                self._damage(lines[index], f"has {shown(cell)} where a number belongs")
+        for column in self.texts:
+            block[column] = np.array([row[column] for row in rows], object)
+        return {column: values[keep] for column, values in block.items()}
+
+    def _numbers(self, column: int, cells: list[str], faults: dict[int, str]) -> NDArray[Any]:
+        if column in self._plain:
+            try:
+                return np.fromiter(map(float, cells), np.float64, len(cells))
+            except ValueError:
+                pass
+        numbers = list(map(self._parsers[column], cells))
+        for index, number in enumerate(numbers):
+            if number is None and cells[index].strip().lower() not in MISSING:
+                faults.setdefault(index, cells[index])
+        return np.array(numbers, np.float64)
+
+    def _damage(self, line: int, fault: str) -> None:
+        self._damaged += 1
+        number = self._line + line + 1
+        self._first_damage = min(self._first_damage, (number, f"line {number} {fault}"))
+
+    def _codes(self, column: int, cells: NDArray[Any], text: str) -> NDArray[np.int16]:
+        names, code = self.texts[column], {}
+        for cell in dict.fromkeys(cells.tolist()):
+            # Spaces around a text are stray unless they stand inside quotes.
+            bare = cell.strip()
+            quoted = bare != cell and '"' + cell.replace('"', '""') + '"' in text
+            code[cell] = names.setdefault(cell_text(cell if quoted else bare), len(names))
+            if len(names) > limits.LABELS or len(cell) > limits.LABEL_LENGTH:
+                raise DataError(
+                    f"{self._table.name}: column {column + 1} is past the limit of "
+                    f"{limits.LABELS:,} different texts of {limits.LABEL_LENGTH:,} characters, at "
+                    f"{shown(cell)}. Look for an open quote, or leave it out with --columns."
+                )
+        return np.fromiter(map(code.__getitem__, cells.tolist()), np.int16, len(cells))
