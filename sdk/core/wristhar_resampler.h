@@ -11,15 +11,22 @@
 
 enum { WRISTHAR_MAX_LANES = 10, WRISTHAR_KNOTS = 8 };
 
-/* Its times count half microseconds, so that knots lie a whole number of them apart. */
+/* How much of one sample belongs to the knot behind, and to the knot ahead. */
+typedef struct wristhar_weights {
+    float behind, ahead;
+} wristhar_weights;
+
+/* Its times count half microseconds, so that knots lie a whole number of them apart. The integral
+ * is linear in the samples, so it sums weights, and touches the lanes once a sample and a knot. */
 typedef struct wristhar_resampler {
     int32_t lanes;   /* values in a sample */
     int32_t spacing; /* between knots: half a period */
-    int32_t room;    /* from `point` to the next knot */
-    int32_t ahead;   /* from `point` to the newest sample */
-    uint32_t behind; /* the knot before `point`; it and the next are being filled */
-    float per_spacing;
-    float point[WRISTHAR_MAX_LANES];                 /* the signal where the integral has reached */
+    int32_t room;    /* from where the integral has reached to the next knot */
+    int32_t ahead;   /* from there to the new sample */
+    uint32_t behind; /* the knot before there; it and the next are being filled */
+    float per_spacing, per_interval;
+    wristhar_weights last_weights, new_weights;      /* not yet added to the knots */
+    float last[WRISTHAR_MAX_LANES];                  /* the sample before the new one */
     float knots[WRISTHAR_KNOTS][WRISTHAR_MAX_LANES]; /* a ring */
 } wristhar_resampler;
 
