@@ -59,7 +59,8 @@ async def measure(file: Path, model: str, seconds: float, rate_hz: float) -> Res
     node, decider, recorder = VirtualNode(air, played), Decider(model), Recorder(file)
     radio = await virtual_radio(air)
     await node.peripheral.advertise()
-    decisions, worst_delay, memory = 0, 0.0, []
+    decisions, worst_delay = 0, 0.0
+    memory: list[float] = []
     async with open_stream(radio, node.peripheral.address, Request()) as stream:
         began, cpu = time.monotonic(), time.process_time()
         stream._keep(asyncio.create_task(node.play(speed=1)))

@@ -16,7 +16,7 @@ from bleak.exc import BleakBluetoothNotAvailableError as Unavailable
 from bleak.exc import BleakBluetoothNotAvailableReason as Reason
 from bleak.exc import BleakDBusError
 
-from support import HOSTILE_LABELS, run_command
+from support import HOSTILE_LABELS, ROOT, run_command
 from wristhar.ble import discovery
 from wristhar.data.load import load_data
 from wristhar.data.plain import write_recording
@@ -125,6 +125,15 @@ def test_mistakes_are_refused_and_touch_nothing(tmp_path, monkeypatch, arguments
     result = stream("--simulate", "mine.csv", *arguments)
     assert result.returncode == 2 and message in result.stderr and not result.stdout
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("mine.csv", "mine")]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["--rate", "100"], "use --node-rate"), (["daily", "--on-node"], "Drop MODEL")],
+)
+def test_options_that_a_device_would_ignore_are_refused(monkeypatch, arguments, message):
+    monkeypatch.delattr(discovery, "BleakScanner")
+    assert message in stream(*arguments).stderr
 
 
 def test_without_bumble_it_says_how_to_get_it(played, monkeypatch):
@@ -250,3 +259,13 @@ def test_the_live_view_shows_the_figures_and_keeps_labels_text(played):
     screen.print(view)
     for text in ("[red]run\ufffd[2J", "88%", "50.0 Hz", "250 samples (50.0%)", "100%", "lost;"):
         assert text in screen.file.getvalue()
+
+
+@needs_bumble
+def test_the_snippet_in_the_docs(tmp_path, monkeypatch, capsys):
+    page = (ROOT / "docs" / "streaming.md").read_text(encoding="utf-8")
+    write_recording(generated_motion(10), tmp_path / "walk.csv")
+    monkeypatch.chdir(tmp_path)
+    exec(page.split("```python")[1].split("```")[0], {})
+    *decisions, stats = capsys.readouterr().out.splitlines()
+    assert decisions and f"samples=500, decisions={len(decisions)}," in stats

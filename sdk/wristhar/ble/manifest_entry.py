@@ -5,6 +5,7 @@ import io
 import logging
 from pathlib import Path
 
+from wristhar.data import limits
 from wristhar.data.text import cell_text, csv_cell
 from wristhar.errors import DataError, SettingsError
 from wristhar.files import check_writable, write_atomically
@@ -13,7 +14,6 @@ from wristhar.model.description import MAX_LABEL_LENGTH, UNKNOWN
 _log = logging.getLogger(__name__)
 _NAME = "manifest.csv"
 _COLUMNS = ("path", "label", "subject")
-_LARGEST_BYTES = 64 << 20
 
 
 class ManifestEntry:
@@ -56,7 +56,8 @@ class ManifestEntry:
         names = [name.strip().casefold() for name in header]
         if missing := [name for name in _COLUMNS if self._row[name] and name not in names]:
             raise DataError(
-                f"{self._manifest} has no column {missing[0]!r}. Add it, or record elsewhere."
+                f"{self._manifest} has no column {missing[0]!r} in its first line. Add or rename "
+                "one, or record in another folder."
             )
         if not self._is_listed([dict(zip(names, map(cell_text, r), strict=False)) for r in rows]):
             line = io.StringIO()
@@ -66,10 +67,10 @@ class ManifestEntry:
         return text.encode(errors="surrogateescape")
 
     def _read(self) -> str:
-        size = self._manifest.stat().st_size if self._manifest.exists() else 0
-        if size > _LARGEST_BYTES:
-            raise DataError(f"{self._manifest} is too large to be a manifest. Record elsewhere.")
-        text = self._manifest.read_bytes().decode(errors="surrogateescape") if size else ""
+        text = ""
+        if self._manifest.is_file():
+            limits.check_size(self._manifest, limits.MANIFEST_BYTES, "a manifest")
+            text = self._manifest.read_bytes().decode(errors="surrogateescape")
         return text if text.strip() else ",".join(_COLUMNS) + "\n"
 
     def _is_listed(self, rows: list[dict[str, str]]) -> bool:

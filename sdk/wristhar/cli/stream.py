@@ -2,10 +2,12 @@
 
 import argparse
 import math
+import sys
 from collections.abc import Sequence
 
 from wristhar.cli.common import console, number, run
-from wristhar.cli.data_options import add_read_options
+from wristhar.cli.data_options import add_read_options, read_options
+from wristhar.data.options import NO_OPTIONS
 from wristhar.errors import SettingsError
 
 _NEEDS = {"label": "record", "subject": "label", "speed": "simulate"}
@@ -105,13 +107,16 @@ def _check(arguments: argparse.Namespace) -> None:
     for name, others in _EXCLUDES.items():
         for other in filter(given, others if given(name) else ()):
             raise SettingsError(f"{flag(name)} and {flag(other)} do not go together. Drop one.")
+    if read_options(arguments) != NO_OPTIONS and not given("simulate"):
+        raise SettingsError(
+            "The reading options describe the file of --simulate. For a device's rate, use "
+            "--node-rate."
+        )
     if given("on_node") and given("model") and not given("simulate"):
         raise SettingsError("With --on-node the node's own model decides. Drop MODEL.")
 
 
 async def _scan(seconds: float) -> None:
-    import sys
-
     from rich.table import Column, Table
 
     from wristhar.ble import NoDeviceError, scan

@@ -45,9 +45,11 @@ class Polar(Profile):
         self._batches = {stream: Batches(rate) for stream, (rate, _) in self._settings.items()}
         self._waiting: dict[int, deque[tuple[int, Vector]]] = {s: deque() for s in self._settings}
         self._joined = False
+        self._unscaled: set[int] = set()
 
     async def start(self, client: BleakClient) -> None:
         self._forget_connection()
+        self._unscaled = set(self._settings)  # one left running sends before its scale is known
         await client.start_notify(CONTROL, lambda _, data: self._take_reply(bytes(data)))
         await client.start_notify(DATA, lambda _, data: self.receive(bytes(data)))
         if self.rate_hz != _USUAL_RATE_HZ:
@@ -58,6 +60,7 @@ class Polar(Profile):
                 await self._ask(client, bytes([_STOP, stream]))
                 _, reply = await self._ask(client, start_command(stream, *settings))
             self._factors[stream] = scale_factor(reply)
+            self._unscaled.remove(stream)
 
     async def stop(self, client: BleakClient) -> None:
         sdk_mode = [_SDK_MODE] if self.rate_hz != _USUAL_RATE_HZ else []
@@ -90,7 +93,7 @@ class Polar(Profile):
             self.stats.malformed += 1
             return
         self.stats.packets += 1
-        if stream not in self._waiting:
+        if stream not in self._waiting or stream in self._unscaled:
             return
         times, lost = self._batches[stream].times(last, len(readings))
         waiting = self._waiting[stream]

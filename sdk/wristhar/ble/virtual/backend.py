@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 from collections.abc import Iterator
-from typing import Any, ClassVar, NoReturn
+from typing import Any, ClassVar, Final, NoReturn
 from uuid import UUID
 
 from bleak.args import SizedBuffer
@@ -20,7 +20,7 @@ from wristhar.ble.discovery import Radio
 from wristhar.ble.virtual.air import Air
 
 _LARGEST_MTU = 517
-_SERVICES = core.AdvertisingData.Type.COMPLETE_LIST_OF_128_BIT_SERVICE_CLASS_UUIDS
+_SERVICES: Final = core.AdvertisingData.Type.COMPLETE_LIST_OF_128_BIT_SERVICE_CLASS_UUIDS
 
 
 def _uuid(uuid: core.UUID) -> str:
