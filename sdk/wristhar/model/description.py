@@ -67,6 +67,8 @@ class Split(Strict):
     train: tuple[str, ...] = ()
     validation: tuple[str, ...] = ()
     test: tuple[str, ...] = ()
+    recordings: dict[str, str] = Field(default_factory=dict)
+    """In a split by subject: a short hash of each recording, and whose it is."""
 
 
 class Description(Strict):

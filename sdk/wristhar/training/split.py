@@ -36,7 +36,10 @@ def choose_split(recordings: Sequence[Recording], settings: SplitSettings, seed:
         if test or not settings.test:
             rest = {name: labels for name, labels in people.items() if name not in test}
             validation = _draw(rest, settings.validation, rng, recordings) if len(rest) > 3 else []
-            return _split("subject", people, validation, test)
+            owners = {fingerprint(recording): person(recording) for recording in recordings}
+            return _split("subject", people, validation, test).model_copy(
+                update={"recordings": owners}
+            )
     elif settings.test_subjects:
         raise SettingsError("split.test_subjects needs a subject for each recording in a manifest.")
     files = _groups(recordings, fingerprint)
@@ -57,8 +60,15 @@ def partition(recordings: Sequence[Recording], split: Split) -> Parts:
     name = fingerprint if split.by == "recording" else person
     parts: Parts = [], [], []
     known = dict.fromkeys(split.train, 0) | dict.fromkeys(split.validation, 1)
+    known |= dict.fromkeys(split.test, 2)
+    # A folder may have been renamed or copied: its people are then known by their recordings.
+    seen = {
+        name(r): split.recordings[key]
+        for r in recordings
+        if (key := fingerprint(r)) in split.recordings
+    }
     for recording in recordings:
-        parts[known.get(name(recording), 2)].append(recording)
+        parts[known.get(seen.get(name(recording), name(recording)), 2)].append(recording)
     return parts
 
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -64,7 +64,8 @@ def train(
         return model
     _log.info("Training again, on everyone. The scores are those of the first model.")
     people = tuple(sorted(split.train + split.validation + split.test))
-    everyone = Split(by="subject" if split.by == "subject" else "recording", train=people)
+    by: Literal["subject", "recording"] = "subject" if split.by == "subject" else "recording"
+    everyone = Split(by=by, train=people, recordings=split.recordings)
     try:
         final = _fit(recordings, everyone, labels, layout, settings, progress)
     except KeyboardInterrupt:
