@@ -1,23 +1,19 @@
 """Decisions as stretches of time: how long each activity took, and a plot of when."""
 
-import io
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from wristhar.data.recording import Span
 from wristhar.errors import SettingsError
-from wristhar.files import StrPath, check_writable, write_atomically
+from wristhar.files import StrPath
 from wristhar.model.description import UNKNOWN, FrontEnd
+from wristhar.plotting import check_plot_path, printable, save_figure
 from wristhar.runtime.predict import Decisions
 
-PLOT_FORMATS = ("png", "svg", "pdf")
 MAX_PANELS = 24
-_LONGEST_TEXT = 70
 _ROW_INCHES = 0.28
 _TIME_UNITS = ((2 * 3600, 3600, "hours"), (5 * 60, 60, "minutes"), (0, 1, "seconds"))
 
@@ -54,11 +50,9 @@ def seconds_spent(spans: Sequence[Span]) -> dict[str, float]:
 
 def check_plot(path: StrPath, panels: int) -> None:
     """Refuse, before the work, a plot that could not be made after it."""
-    if Path(path).suffix.lower()[1:] not in PLOT_FORMATS:
-        raise SettingsError(f"{path}: end the plot's name in .{', .'.join(PLOT_FORMATS)}.")
+    check_plot_path(path)
     if panels > MAX_PANELS:
         raise SettingsError(f"{path}: a plot holds {MAX_PANELS} recordings. Give fewer at a time.")
-    check_writable(path)
 
 
 def plot_timelines(timelines: Sequence[Timeline], labels: Sequence[str], path: StrPath) -> None:
@@ -85,19 +79,9 @@ def plot_timelines(timelines: Sequence[Timeline], labels: Sequence[str], path: S
                 if span.label == label
             ]
             axes.broken_barh(bars, (row - 0.35, 0.7), color=colours[label], linewidth=0.3)
-        axes.set_yticks(range(len(shown)), map(_printable, shown), parse_math=False)
-        axes.set_title(_printable(name), loc="left", fontsize=10, parse_math=False)
+        axes.set_yticks(range(len(shown)), map(printable, shown), parse_math=False)
+        axes.set_title(printable(name), loc="left", fontsize=10, parse_math=False)
         axes.set(xlabel=f"{unit_name} from the start", ylim=(len(shown) - 0.4, -0.6))
         axes.margins(x=0)
         axes.spines[["top", "right"]].set_visible(False)
-    content = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(content, format=Path(path).suffix.lower()[1:], dpi=120)
-    write_atomically(path, content.getvalue())
-
-
-def _printable(text: str) -> str:
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
-    half = _LONGEST_TEXT // 2
-    return text if len(text) <= _LONGEST_TEXT else f"{text[:half]}…{text[-half:]}"
+    save_figure(figure, path)
