@@ -10,6 +10,7 @@ import os
 import re
 import subprocess
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path, PurePosixPath
 
@@ -111,7 +112,9 @@ def compile_objects(machine: Machine, sources: Sources, flags: Sequence[str] = (
 
         return cached("unit.o", [_version(), *options, name, *needed, *needed.values()], build)
 
-    return [compile_one(name) for name in sorted(sources) if name.endswith(".c")]
+    cache_folder()  # settled before the threads ask for it
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(compile_one, sorted(name for name in sources if name.endswith(".c"))))
 
 
 def _included(name: str, sources: Sources) -> set[str]:

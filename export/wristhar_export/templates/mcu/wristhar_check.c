@@ -3,7 +3,7 @@
 #include "wristhar_math.h"
 #include "wristhar_model.h"
 
-#if defined(__FAST_MATH__)
+#if defined(__FAST_MATH__) && defined(__clang__) /* under GCC, the core turns it off itself */
 #error "wristhar needs exact floats and NaN: build it without -ffast-math or -Ofast"
 #endif
 #if defined(__SIZEOF_INT__) && __SIZEOF_INT__ < 4

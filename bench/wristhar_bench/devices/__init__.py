@@ -1,0 +1,1 @@
+"""Benchmarks on the user's own hardware."""

@@ -1,0 +1,79 @@
+"""The benchmark firmware: building it, and reading the report that it prints."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wristhar.model.model import Model
+from wristhar_bench.entrants import Entrant
+from wristhar_bench.rows import PARTS, BenchError, Row, latency
+from wristhar_export.machines.catalogue import Machine
+from wristhar_export.machines.compiler import program
+from wristhar_export.targets.mcu import firmware_sources
+
+SUPPORT = Path(__file__).parent / "support"
+_NUMBER = r"\d{1,10}"
+_REPORT = re.compile(
+    rf"wristhar-benchmark 1\nboard (.{{0,200}})\nemulated ([01])\nmodel ({_NUMBER})\n"
+    rf"self-test ([01])\nticks-per-second ([1-9]\d{{0,9}})\n"
+    rf"((?:decision {_NUMBER} {_NUMBER}\n)*)end ({_NUMBER})\n"
+)
+
+
+@dataclass(frozen=True)
+class Report:
+    board: str
+    emulated: bool
+    model_id: int
+    passed: bool
+    """Its self-test."""
+    ticks_per_second: int
+    total: NDArray[np.int64]
+    network: NDArray[np.int64]
+    """The ticks of each decision."""
+
+
+def benchmark_image(machine: Machine, model: Model, *, by_layer: bool = False) -> Path:
+    sources = firmware_sources(model)
+    sources["benchmark-main.c"] = (SUPPORT / "benchmark.c").read_text(encoding="utf-8")
+    if by_layer:  # in this file alone, so that the others are not built again
+        sources["model.c"] = "#define WRISTHAR_PROFILE 1\n" + sources["model.c"]
+    return program(machine, sources)
+
+
+def find_report(output: bytes) -> Report | None:
+    """The first whole report in what a device printed."""
+    for match in _REPORT.finditer(output.replace(b"\r", b"").decode(errors="replace")):
+        board, emulated, model_id, passed, rate, lines, count = match.groups()
+        ticks = np.array(re.findall(r"\d+", lines), np.int64).reshape(-1, 2)
+        if len(ticks) == int(count):  # or else the line lost some
+            flags = emulated == "1", int(model_id), passed == "1"
+            return Report(board, *flags, int(rate), ticks[:, 0], ticks[:, 1])
+    return None
+
+
+def checked(report: Report | None, where: str) -> Report:
+    """Refuse a report whose times would mean nothing."""
+    if report is None:
+        raise BenchError(f"{where} printed no whole benchmark report.")
+    if not report.passed or not len(report.total):
+        raise BenchError(
+            f"{where} failed its self-test: it does not make the model's decisions. Check that the "
+            "memory has the size in model.h, and that the sources are those of one export."
+        )
+    return report
+
+
+def timed_rows(
+    entrant: Entrant, report: Report, target: str, device: str, *, emulated: bool
+) -> list[Row]:
+    source = "emulated" if emulated or report.emulated else "measured"
+    ticks = report.total, report.total - report.network, report.network
+    times = (latency(each * 1e6 / report.ticks_per_second) for each in ticks)
+    return [
+        entrant.row("native", target, part, source, device=device, variant="int8", **fields)
+        for part, fields in zip(PARTS, times, strict=True)
+    ]

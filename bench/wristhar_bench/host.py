@@ -1,0 +1,221 @@
+"""A model's time on this computer, in the native runtime and in its peers."""
+
+import ctypes
+import gc
+import logging
+import platform
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from time import perf_counter_ns
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wristhar.evaluation.scores import Scores
+from wristhar.model.graph import EMBEDDING, HISTORY, WINDOW
+from wristhar.model.lowered import activation_quantisation
+from wristhar.model.model import Model
+from wristhar.runtime.samples import sample_array
+from wristhar.training.windows import Windows
+from wristhar_bench.entrants import Entrant
+from wristhar_bench.firmware import SUPPORT
+from wristhar_bench.rows import Row, latency
+from wristhar_export.machines.catalogue import HOST
+from wristhar_export.machines.compiler import shared_library
+from wristhar_export.native.source import c_sources
+from wristhar_export.runtimes.compare import Functions, outputs, windows_of
+from wristhar_export.targets.golden import steady_motion
+
+_log = logging.getLogger(__name__)
+_INPUTS = 32
+_BURST, _WARM_UP = 24, 8
+"""In each round, each contender makes this many timed decisions after this many untimed."""
+_LEAST_ROUNDS = 4
+
+Call = Callable[[int], object]
+"""Runs the network once, on the input of that number."""
+
+
+@dataclass
+class Contender:
+    runtime: str
+    variant: str
+    decide: Call
+    empty: Call
+    """The same calls from Python, to a model that does nothing."""
+    functions: Functions | None = None
+    times: list[NDArray[np.float64]] = field(default_factory=list)
+    empty_times: list[NDArray[np.float64]] = field(default_factory=list)
+
+    def empty_us(self) -> NDArray[np.float64]:
+        """The median cost of an empty call of the front end, and of the network."""
+        return np.asarray(np.median(np.concatenate(self.empty_times), axis=0))
+
+    def net_us(self) -> NDArray[np.float64]:
+        """For each decision, the front end's time and the network's, less their empty calls."""
+        return np.concatenate(self.times) - self.empty_us()
+
+
+class Native:
+    """The generated C, built as a host bundle's is."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        timing = (SUPPORT / "timing.c").read_text(encoding="utf-8")
+        self.path = shared_library(HOST, c_sources(model) | {"timing-calls.c": timing})
+        self.library = ctypes.PyDLL(str(self.path))  # it keeps the GIL, which is quicker
+        motion = steady_motion(model, _INPUTS)
+        self.windows: Windows = windows_of(model, [motion])
+        self._samples = sample_array(motion)
+        start = self.library.wristhar_timing_start
+        self.ram_bytes: int = start(_address(self._samples), len(self._samples))
+        self.logits = np.zeros(len(model.labels), np.float32)
+
+    def contender(self) -> Contender:
+        """It has the calls that a peer has: one to encode, and one to classify."""
+        model, index = self.model, np.arange(len(self.windows))
+        scale, zero = activation_quantisation(model)[WINDOW]
+        stored = np.clip(np.rint(self.windows.take(index) / scale) + zero, -128, 127)
+        windows = stored.astype(np.int8)
+        features = np.zeros((len(index), model.shapes[HISTORY].channels), np.int8)
+        encode, classify = (
+            self.library.wristhar_timing_encode,
+            self.library.wristhar_timing_classify,
+        )
+        for window, row in zip(windows, features, strict=True):
+            encode(_address(window), _address(row))
+        histories = features[self.windows.history(index, model.description.graph.segments)]
+        embedding = np.zeros(model.shapes[EMBEDDING].channels, np.float32)
+        inputs = [(_address(w), _address(h)) for w, h in zip(windows, histories, strict=True)]
+        row_at, logits_at, embedding_at = map(_address, (features, self.logits, embedding))
+
+        def calling(first: Any, second: Any) -> Call:
+            def call(number: int) -> None:
+                window, history = inputs[number]
+                first(window, row_at)
+                second(history, logits_at, embedding_at)
+
+            return call
+
+        idle = self.library.wristhar_timing_idle
+        return Contender("native", "int8", calling(encode, classify), calling(idle, idle))
+
+
+def host_rows(entrant: Entrant, runtimes: Sequence[str], seconds: float) -> list[Row]:
+    """Each runtime's quickest variant, from one interleaved run of about `seconds`."""
+    native = Native(entrant.model)
+    contenders = [native.contender()] if "native" in runtimes else []
+    for runtime in runtimes:
+        if runtime != "native":
+            contenders += peer_contenders(runtime, entrant.model, native.windows)
+    _log.info(f"{entrant.name}: timing on this computer")
+    _race(contenders, native, seconds)
+    rows = []
+    for runtime in runtimes:
+        own = [contender for contender in contenders if contender.runtime == runtime]
+        best = min(own, key=lambda contender: float(np.median(contender.net_us()[:, 1])))
+        rows += _rows(entrant, best, native)
+    return rows
+
+
+def peer_contenders(runtime: str, model: Model, windows: Windows) -> list[Contender]:
+    from wristhar_bench.peers.catalogue import variants
+
+    _log.info(f"Preparing {runtime}")
+    index = np.arange(len(windows))
+    inputs = [windows.take(row) for row in index[:, None]]
+    past = windows.history(index, model.description.graph.segments)
+
+    def calling(functions: Functions, histories: list[NDArray[np.float32]]) -> Call:
+        encode, classify = functions
+
+        def call(number: int) -> None:
+            encode(inputs[number])
+            classify(histories[number])
+
+        return call
+
+    contenders = []
+    for variant in variants(runtime, model):
+        features = np.concatenate([variant.functions.encode(window).copy() for window in inputs])
+        histories = list(features[past][:, None])
+        calls = (calling(functions, histories) for functions in (variant.functions, variant.empty))
+        contenders.append(
+            Contender(runtime, variant.name, next(calls), next(calls), variant.functions)
+        )
+    return contenders
+
+
+def processor_name() -> str:
+    try:
+        lines = Path("/proc/cpuinfo").read_text(encoding="utf-8").splitlines()
+        return next(line.partition(":")[2].strip() for line in lines if "model name" in line)
+    except (OSError, StopIteration):
+        return platform.processor() or platform.machine()
+
+
+def _race(contenders: list[Contender], native: Native, seconds: float) -> None:
+    """Short bursts in turn: a slow spell of the machine hits all alike, and caches stay warm."""
+    front_end, idle = native.library.wristhar_timing_decide, native.library.wristhar_timing_idle
+    count, rng = len(native.windows), np.random.default_rng(0)
+    for contender in contenders:
+        _burst(front_end, contender.decide, count)
+    collecting, rounds, end = gc.isenabled(), 0, perf_counter_ns() + seconds * 1e9
+    gc.disable()
+    try:
+        while rounds < _LEAST_ROUNDS or perf_counter_ns() < end:
+            rounds += 1
+            for turn in rng.permutation(len(contenders)):
+                contender = contenders[turn]
+                contender.times.append(_burst(front_end, contender.decide, count))
+                contender.empty_times.append(_burst(idle, contender.empty, count))
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _burst(front_end: Callable[[], object], network: Call, inputs: int) -> NDArray[np.float64]:
+    marks = []
+    for number in range(_WARM_UP + _BURST):
+        chosen = number % inputs
+        start = perf_counter_ns()
+        front_end()
+        between = perf_counter_ns()
+        network(chosen)
+        marks.append((start, between, perf_counter_ns()))
+    return np.asarray(np.diff(marks[_WARM_UP:]) / 1e3)
+
+
+def _rows(entrant: Entrant, contender: Contender, native: Native) -> list[Row]:
+    times, empty = contender.net_us(), contender.empty_us()
+    common: dict[str, Any] = {"device": processor_name(), "variant": contender.variant}
+    whole: dict[str, Any] = {}
+    score: dict[str, Any] = {}
+    if contender.functions is None:
+        whole = {"flash_bytes": native.path.stat().st_size, "ram_bytes": native.ram_bytes}
+    elif entrant.scored:
+        score = {"macro_f1": _macro_f1(entrant, contender.functions)}
+
+    def row(part: Any, us: NDArray[np.float64], idle: float, **fields: Any) -> Row:
+        fields |= common | latency(us) | {"empty_call_us": round(float(idle), 3)}
+        return entrant.row(contender.runtime, "host", part, "measured", **fields)
+
+    return [
+        row("total", times.sum(axis=1), empty.sum(), **whole, **score),
+        row("front-end", times[:, 0], empty[0]),
+        row("network", times[:, 1], empty[1], **score),
+    ]
+
+
+def _macro_f1(entrant: Entrant, functions: Functions) -> float:
+    model = entrant.model
+    windows = windows_of(model, entrant.scored)
+    best = outputs(functions, windows, model.description.graph.segments)[0].argmax(axis=1)
+    return Scores.of(model.labels, windows.label[windows.labelled], best[windows.labelled]).macro_f1
+
+
+def _address(array: NDArray[Any]) -> Any:
+    """A pointer that keeps its array alive."""
+    return array.ctypes.data_as(ctypes.c_void_p)

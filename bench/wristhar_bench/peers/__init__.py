@@ -1,0 +1,1 @@
+"""Other runtimes, each given the same network and its best settings."""

@@ -1,0 +1,1 @@
+"""Rows as tables for the terminal, and as one HTML page."""
