@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # What tests/android needs, without the Android SDK: Debian's packaging tools, and from Maven
-# Central the Android 14 framework, Robolectric, a dexer and a shrinker.
+# Central the Android 14 framework, Robolectric, and the tools of tests/android/pom.xml.
 set -euo pipefail
 
 pom="$(cd "$(dirname "$0")/../.." && pwd)/tests/android/pom.xml"

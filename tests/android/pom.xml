@@ -53,5 +53,33 @@
       <artifactId>proguard-base</artifactId>
       <version>7.6.1</version>
     </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlin</groupId>
+      <artifactId>kotlin-compiler-embeddable</artifactId>
+      <version>2.2.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlin</groupId>
+      <artifactId>kotlin-stdlib</artifactId>
+      <version>2.2.0</version>
+    </dependency>
+    <!-- The public API of the oldest versions that the library and the demo allow. -->
+    <dependency>
+      <groupId>org.codehaus.mojo</groupId>
+      <artifactId>animal-sniffer</artifactId>
+      <version>1.24</version>
+    </dependency>
+    <dependency>
+      <groupId>net.sf.androidscents.signature</groupId>
+      <artifactId>android-api-level-23</artifactId>
+      <version>6.0_r3</version>
+      <type>signature</type>
+    </dependency>
+    <dependency>
+      <groupId>net.sf.androidscents.signature</groupId>
+      <artifactId>android-api-level-26</artifactId>
+      <version>8.0.0_r2</version>
+      <type>signature</type>
+    </dependency>
   </dependencies>
 </project>

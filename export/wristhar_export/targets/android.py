@@ -30,6 +30,7 @@ _LABELS_IN_SNIPPET = 3
 _EMULATED_DECISIONS = 8
 """On each of the first probes. Unicorn takes a call for every sample, which is slow."""
 _EMULATED_PROBES = 3
+_BARE_JAR = {"META-INF/MANIFEST.MF": b"Manifest-Version: 1.0\r\n"}
 _READ_BACK = "read back and compared"
 
 
@@ -91,7 +92,7 @@ def _files(job: Job, folder: Path) -> dict[str, bytes]:
     alone = {
         "AndroidManifest.xml": render("android/AndroidManifest.xml.j2", **_values(job)).encode(),
         "R.txt": b"",
-        "classes.jar": archive({}),
+        "classes.jar": archive(_BARE_JAR, zipfile.ZIP_STORED),
         **{name: (folder / name).read_bytes() for name in ("LICENSE", "NOTICE")},
         **_under("jni", own),
         **assets,
@@ -126,12 +127,12 @@ def _values(job: Job) -> dict[str, object]:
         "namespace": f"org.wristhar.export_{job.name}",
         "min_sdk": MIN_SDK,
         "executorch": EXECUTORCH,
-        "shown": [_kotlin_string(label) for label in job.model.labels[:_LABELS_IN_SNIPPET]],
+        "shown": [kotlin_string(label) for label in job.model.labels[:_LABELS_IN_SNIPPET]],
         "sensors": [_SENSORS.get(sensor, "pressure sensor") for sensor in front_end.sensors],
     }
 
 
-def _kotlin_string(label: str) -> str:
+def kotlin_string(label: str) -> str:
     """A literal that shows letters of any script as they are. Kotlin has no octal escapes."""
 
     def spelt(character: str) -> str:
@@ -162,7 +163,7 @@ def _check_files(job: Job, folder: Path) -> Check:
     return Check(
         ".aar and module",
         not changed,
-        "compared with the SDK's classes and a new build; the Java, JNI and x86_64 were not run",
+        "built again and compared; the Java, JNI and x86_64 were not run",
         detail=f"missing or changed: {', '.join(changed)}" if changed else "",
     )
 
@@ -192,7 +193,7 @@ def _run_libraries(job: Job, packed: Mapping[str, bytes]) -> Findings:
             expected,
             lambda: replay_android(library, abi, probes, expected),
         )
-        name = f"{abi.partition('-')[0]}_library_bytes"
+        name = {"arm64-v8a": "arm64_library_bytes", "armeabi-v7a": "armv7_library_bytes"}[abi]
         return Findings([check], [Figure(name, len(library), "the file's size")])
 
     return sum(map(run, EMULATED_ABIS), Findings())

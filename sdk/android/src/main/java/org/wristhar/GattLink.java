@@ -27,6 +27,8 @@ final class GattLink extends BluetoothGattCallback {
     private static final int MTU = 247;
     /** Longer than Android's own 30 s for a connection or an answer, which may wait on pairing. */
     private static final long TIMEOUT_MS = 35_000;
+    /** Some phones never answer a request for the MTU that they have settled already. */
+    private static final long MTU_TIMEOUT_MS = 5000;
     private static final long FAREWELL_MS = 500;
 
     interface Owner {
@@ -53,7 +55,7 @@ final class GattLink extends BluetoothGattCallback {
     private final Runnable timeout = new Runnable() {
         @Override
         public void run() {
-            end(Source.State.LOST);
+            advance(awaiting, awaiting == Awaiting.MTU);
         }
     };
 
@@ -193,10 +195,7 @@ final class GattLink extends BluetoothGattCallback {
             end(gatt.getServices().isEmpty() ? Source.State.LOST : Source.State.UNSUPPORTED);
             return;
         }
-        await(Awaiting.MTU, true);
-        if (!gatt.requestMtu(MTU)) {
-            advance(Awaiting.MTU, true);
-        }
+        await(Awaiting.MTU, gatt.requestMtu(MTU));
     }
 
     private boolean subscribe() {
@@ -231,7 +230,8 @@ final class GattLink extends BluetoothGattCallback {
     private void await(Awaiting next, boolean begun) {
         awaiting = next;
         handler.removeCallbacks(timeout);
-        handler.postDelayed(timeout, !begun ? 0 : owner == null ? FAREWELL_MS : TIMEOUT_MS);
+        long patienceMs = next == Awaiting.MTU ? MTU_TIMEOUT_MS : TIMEOUT_MS;
+        handler.postDelayed(timeout, !begun ? 0 : owner == null ? FAREWELL_MS : patienceMs);
     }
 
     private void end(Source.State why) {

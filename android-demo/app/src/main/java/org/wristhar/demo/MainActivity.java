@@ -1,0 +1,172 @@
+package org.wristhar.demo;
+
+import android.Manifest;
+import android.app.Activity;
+import android.app.AlertDialog;
+import android.bluetooth.BluetoothDevice;
+import android.content.DialogInterface;
+import android.content.Intent;
+import android.content.pm.PackageManager;
+import android.net.Uri;
+import android.os.Build;
+import android.os.Bundle;
+import android.provider.Settings;
+import android.view.View;
+import android.widget.ArrayAdapter;
+import android.widget.AutoCompleteTextView;
+import android.widget.Spinner;
+import java.util.Collections;
+import java.util.List;
+import org.wristhar.NodeSource;
+import org.wristhar.Source;
+
+/** Turns taps into changes of the session. {@link Screen} draws it. */
+public final class MainActivity extends Activity implements View.OnClickListener {
+    private static final int FOR_NODES = 1;
+    private static final int FOR_NOTIFICATION = 2;
+    private static final int[] BUTTONS = {R.id.use_phone, R.id.use_node, R.id.stop, R.id.settings,
+        R.id.teach, R.id.forget, R.id.record, R.id.share_recordings, R.id.delete, R.id.benchmark,
+        R.id.share_benchmark};
+
+    private Session session;
+    private Screen screen;
+    private Spinner teachLabel;
+    private AutoCompleteTextView recordLabel;
+    private AlertDialog question;
+
+    @Override
+    protected void onCreate(Bundle saved) {
+        super.onCreate(saved);
+        setContentView(R.layout.main);
+        session = DemoApp.session(this);
+        screen = new Screen(this, session);
+        teachLabel = findViewById(R.id.teach_label);
+        recordLabel = findViewById(R.id.record_label);
+        List<String> labels = session.recognizer.getLabels();
+        int item = android.R.layout.simple_spinner_dropdown_item;
+        teachLabel.setAdapter(new ArrayAdapter<>(this, item, labels));
+        recordLabel.setAdapter(new ArrayAdapter<>(this, item, labels));
+        for (int id : BUTTONS) {
+            findViewById(id).setOnClickListener(this);
+        }
+    }
+
+    @Override
+    protected void onStart() {
+        super.onStart();
+        session.observer = screen;
+        session.show();
+    }
+
+    @Override
+    protected void onStop() {
+        if (session.observer == screen) {
+            session.observer = null;
+        }
+        if (!isChangingConfigurations()) {
+            session.hide();
+        }
+        if (question != null) {
+            question.dismiss();
+        }
+        super.onStop();
+    }
+
+    @Override
+    public void onClick(View view) {
+        int id = view.getId();
+        if (view.getTag() instanceof BluetoothDevice) {
+            session.useNode((BluetoothDevice) view.getTag());
+            askToNotify();
+        } else if (id == R.id.use_phone) {
+            session.usePhone();
+            askToNotify();
+        } else if (id == R.id.use_node) {
+            requestPermissions(NodeSource.permissions(this), FOR_NODES);
+        } else if (id == R.id.stop) {
+            session.stop();
+        } else if (id == R.id.settings) {
+            openSettings();
+        } else if (id == R.id.teach) {
+            toggleLesson();
+        } else if (id == R.id.record) {
+            toggleRecording();
+        } else if (id == R.id.forget || id == R.id.delete) {
+            confirmLoss(id == R.id.forget);
+        } else if (id == R.id.share_recordings) {
+            startActivity(SharedFiles.chooser(session.recorder.files()));
+        } else if (id == R.id.share_benchmark) {
+            startActivity(SharedFiles.chooser(Collections.singletonList(session.benchmark.file)));
+        } else if (id == R.id.benchmark) {
+            session.startBenchmark();
+        }
+        session.changed();
+    }
+
+    /** After a refusal too: the scanner then reports the missing permission, as a state. */
+    @Override
+    public void onRequestPermissionsResult(int request, String[] permissions, int[] results) {
+        if (request == FOR_NODES) {
+            session.findNodes();
+        }
+    }
+
+    /** The service runs either way. The permission only lets its notification show. */
+    private void askToNotify() {
+        String permission = Manifest.permission.POST_NOTIFICATIONS;
+        if (Build.VERSION.SDK_INT >= Build.VERSION_CODES.TIRAMISU
+            && checkSelfPermission(permission) != PackageManager.PERMISSION_GRANTED) {
+            requestPermissions(new String[] {permission}, FOR_NOTIFICATION);
+        }
+    }
+
+    private void openSettings() {
+        if (session.state == Source.State.BLUETOOTH_OFF) {
+            startActivity(new Intent(Settings.ACTION_BLUETOOTH_SETTINGS));
+        } else if (session.state == Source.State.LOCATION_OFF) {
+            startActivity(new Intent(Settings.ACTION_LOCATION_SOURCE_SETTINGS));
+        } else {
+            startActivity(new Intent(Settings.ACTION_APPLICATION_DETAILS_SETTINGS,
+                Uri.fromParts("package", getPackageName(), null)));
+        }
+    }
+
+    private void toggleLesson() {
+        if (session.lessons.label == null) {
+            session.lessons.begin((String) teachLabel.getSelectedItem());
+        } else {
+            session.lessons.end();
+        }
+    }
+
+    private void toggleRecording() {
+        String label = recordLabel.getText().toString().trim();
+        if (session.recorder.label != null) {
+            session.recorder.end();
+        } else if (label.isEmpty()) {
+            recordLabel.requestFocus();
+            recordLabel.setError(getString(R.string.label_hint));
+        } else {
+            session.recorder.begin(label);
+        }
+    }
+
+    private void confirmLoss(final boolean ofLessons) {
+        DialogInterface.OnClickListener agreed = new DialogInterface.OnClickListener() {
+            @Override
+            public void onClick(DialogInterface dialog, int button) {
+                if (ofLessons) {
+                    session.lessons.forget();
+                } else {
+                    session.recorder.deleteAll();
+                }
+                session.changed();
+            }
+        };
+        question = new AlertDialog.Builder(this)
+                       .setMessage(ofLessons ? R.string.forget_question : R.string.delete_question)
+                       .setPositiveButton(ofLessons ? R.string.forget : R.string.delete, agreed)
+                       .setNegativeButton(android.R.string.cancel, null)
+                       .show();
+    }
+}

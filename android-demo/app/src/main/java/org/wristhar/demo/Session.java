@@ -1,0 +1,168 @@
+package org.wristhar.demo;
+
+import android.bluetooth.BluetoothDevice;
+import android.content.Context;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.wristhar.NodeCounters;
+import org.wristhar.NodeScanner;
+import org.wristhar.NodeSource;
+import org.wristhar.Recognizer;
+import org.wristhar.Sample;
+import org.wristhar.SensorSource;
+import org.wristhar.Source;
+import org.wristhar.Status;
+
+/** Joins a source to the recogniser, the lessons and the recorder. It lives on the main thread. */
+final class Session implements Source.Listener, NodeScanner.Listener {
+    final Recognizer recognizer = new Recognizer();
+    final Timeline timeline = new Timeline();
+    final Lessons lessons;
+    final Recorder recorder;
+    final Benchmark benchmark;
+    /** The nodes that the scan has found, with their names. */
+    final Map<BluetoothDevice, String> nodes = new LinkedHashMap<>();
+    /** Null when stopped. */
+    Source.State state;
+    /** Redraws the screen; null while there is none. */
+    Runnable observer;
+
+    private final Context context;
+    private final NodeScanner scanner;
+    private Source source;
+    private long shownSecond;
+    private boolean scanOnShow;
+
+    Session(Context context) {
+        this.context = context;
+        scanner = new NodeScanner(context);
+        lessons = new Lessons(recognizer, context.getFilesDir());
+        recorder = new Recorder(SharedFiles.folder(context));
+        benchmark = new Benchmark(context);
+    }
+
+    void usePhone() {
+        use(new SensorSource(context, recognizer));
+    }
+
+    void findNodes() {
+        stop();
+        scanner.start(this);
+    }
+
+    void useNode(BluetoothDevice device) {
+        use(new NodeSource(context, recognizer, device));
+    }
+
+    void stop() {
+        release();
+        KeepAwakeService.stop(context);
+        changed();
+    }
+
+    /** The source stops first, so that it does not share the processor with the timing. */
+    void startBenchmark() {
+        stop();
+        benchmark.start(new Runnable() {
+            @Override
+            public void run() {
+                changed();
+            }
+        });
+    }
+
+    /** A scan is of use only while its list is in view. A source goes on. */
+    void hide() {
+        scanOnShow = isScanning();
+        if (scanOnShow) {
+            stop();
+        }
+    }
+
+    void show() {
+        if (scanOnShow) {
+            scanOnShow = false;
+            findNodes();
+        }
+        changed();
+    }
+
+    boolean isRunning() {
+        return source != null;
+    }
+
+    boolean isScanning() {
+        return source == null && state != null && !isFinal(state);
+    }
+
+    /** Null unless a node is the source. */
+    NodeCounters nodeCounters() {
+        return source instanceof NodeSource ? ((NodeSource) source).getCounters() : null;
+    }
+
+    void changed() {
+        if (observer != null) {
+            observer.run();
+        }
+    }
+
+    @Override
+    public void onSample(Sample sample) {
+        recorder.add(sample);
+        Status status = recognizer.push(sample);
+        lessons.advance(sample.getTimeUs(), status);
+        if (status == Status.DECISION) {
+            timeline.add(recognizer.getDecision());
+        }
+        long second = sample.getTimeUs() / 1_000_000;
+        if (status == Status.DECISION || second != shownSecond) {
+            shownSecond = second;
+            changed();
+        }
+    }
+
+    @Override
+    public void onState(Source.State next) {
+        if (isFinal(next)) {
+            stop();
+        }
+        state = next;
+        changed();
+    }
+
+    @Override
+    public void onNode(BluetoothDevice device, String name, int rssi) {
+        if (!nodes.containsKey(device) || (name != null && !name.equals(nodes.get(device)))) {
+            nodes.put(device, name);
+            changed();
+        }
+    }
+
+    private void use(Source next) {
+        release();
+        timeline.clear();
+        source = next;
+        source.start(this);
+        KeepAwakeService.start(context);
+        changed();
+    }
+
+    private void release() {
+        scanner.stop();
+        nodes.clear();
+        if (source != null) {
+            source.stop();
+        }
+        source = null;
+        state = null;
+        lessons.end();
+        recorder.end();
+        recognizer.reset();
+    }
+
+    private static boolean isFinal(Source.State state) {
+        return state == Source.State.NO_PERMISSION || state == Source.State.MISSING_SENSOR
+            || state == Source.State.UNSUPPORTED || state == Source.State.REFUSED
+            || state == Source.State.NEWER_NODE;
+    }
+}

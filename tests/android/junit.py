@@ -1,0 +1,68 @@
+"""Running JUnit classes in one JVM, and showing each of their tests as a test of pytest."""
+
+import binascii
+import json
+import re
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from android.toolchain import HERE, jar, java, path_of
+from support import ROOT
+from wristhar.runtime.samples import sample_array
+from wristhar_export.machines import replay
+
+
+def names_in(*classes):
+    """The tests of those classes of org.wristhar, read from their sources."""
+    return [
+        f"{name}.{test}"
+        for name in classes
+        for test in re.findall(
+            r"@Test\s+public void (\w+)",
+            (HERE / "java/org/wristhar" / f"{name.replace('.', '/')}.java").read_text("utf-8"),
+        )
+    ]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    work: Path
+    printed: str
+
+    def check(self, test):
+        results = json.loads((self.work / "results.json").read_text("utf-8"))
+        failure = results.get(f"org.wristhar.{test}", f"it did not run: {results}")
+        assert not failure, failure
+
+    def compare(self, file, expected):
+        """A file of decisions that a test wrote, against Python's."""
+        found = np.frombuffer((self.work / file).read_bytes(), expected.dtype)
+        return replay.compare(file, "JVM", expected, lambda: found)
+
+
+def run_junit(app, bundle, work, classes, *options):
+    _write_inputs(bundle.job, work)
+    printed = java(
+        *(*options, app.library_option, f"-Dwork={work}"),
+        *("-cp", path_of(work, *app.classpath, jar("android-all-14")), "org.wristhar.Runner"),
+        *(f"org.wristhar.{name}" for name in classes),
+        cwd=work,
+    )
+    return Outcome(work, printed)
+
+
+def _write_inputs(job, work):
+    """What Work.java reads."""
+    rows = [
+        " ".join(map(str, (sample["time_us"], *sample["acc"], *sample["gyro"])))
+        for sample in sample_array(job.probes[0])
+    ]
+    (work / "recording.txt").write_text("\n".join(rows))
+    (work / "labels.json").write_text(json.dumps(job.model.labels))
+    shutil.copy(ROOT / "tests/golden/packets.json", work)
+    newer = bytes.fromhex("00c0") + bytes([2 << 5 | 3, 0, 0])  # a whole status, of version 2
+    crc = binascii.crc_hqx(newer, 0xFFFF).to_bytes(2, "little")
+    (work / "newer.hex").write_text((newer + crc).hex())

@@ -1,0 +1,91 @@
+"""The sources and the demo on Android's own framework code, under Robolectric; and its APK."""
+
+import re
+
+import numpy as np
+import pytest
+
+from android import stand_ins
+from android.app import apksigner, package
+from android.junit import names_in, run_junit
+from android.snippets import compile_snippets
+from android.toolchain import jar, run
+from support import HOSTILE_LABELS
+from wristhar.data.read import read_recording
+from wristhar_bench.rows import read_rows
+from wristhar_export.machines.replay import expected_records
+
+CLASSES = ("SensorSourceTest", "NodeSourceTest", "ExecuTorchTest", "SnippetTest", "demo.DemoTest")
+
+
+@pytest.fixture(scope="module")
+def outcome(demo_app, bundle, tmp_path_factory):
+    compile_snippets(demo_app, bundle)
+    work = tmp_path_factory.mktemp("robolectric")
+    (work / "robolectric.properties").write_text(
+        "sdk=34\nqualifiers=w393dp-h851dp-xhdpi\nshadows=org.wristhar.StrictGatt\n"
+    )
+    (work / "com/android/tools").mkdir(parents=True)
+    (work / "com/android/tools/test_config.properties").write_text(
+        f"android_merged_manifest={demo_app.manifest}\nandroid_resource_apk={demo_app.resources}\n"
+        "android_custom_package=org.wristhar.demo\n"
+    )
+    # With this list it downloads nothing. It asks for its newest version too, for the resources.
+    (work / "robolectric-deps.properties").write_text(
+        "".join(
+            f"org.robolectric\\:android-all-instrumented\\:{version}-i7={jar('android-all-ins')}\n"
+            for version in ("14-robolectric-10818077", "15-robolectric-12650502")
+        )
+    )
+    options = [f"-Drobolectric-deps.properties={work / 'robolectric-deps.properties'}"]
+    options += ["-Drobolectric.graphicsMode=NATIVE", "--add-opens=java.base/java.io=ALL-UNNAMED"]
+    with stand_ins.executorch_port() as port:
+        return run_junit(demo_app, bundle, work, CLASSES, *options, f"-Dexecutorch.port={port}")
+
+
+@pytest.mark.parametrize("test", names_in(*CLASSES))
+def test_under_robolectric(outcome, test):
+    outcome.check(test)
+
+
+def test_executorch_behind_the_same_interface_agrees_with_the_native_model(outcome, bundle):
+    expected = expected_records(bundle.job.model, bundle.job.probes)
+    check = outcome.compare("executorch.records", expected)
+    assert check.decisions == len(expected)
+    assert check.agreement >= 0.9
+    assert check.max_logit_error < 0.15 * np.abs(expected["logits"]).max()
+
+
+def test_shared_recordings_read_back_with_their_labels_and_bits(outcome, wrist_recording):
+    files = sorted((outcome.work / "recordings").iterdir())
+    recordings = {recording.labels: recording for recording in map(read_recording, files)}
+    assert set(recordings) == {(label,) for label in HOSTILE_LABELS}
+    for index, label in enumerate(HOSTILE_LABELS):
+        recording, rows = recordings[label,], slice(200 * index, 200 * (index + 1))
+        np.testing.assert_allclose(recording.t, np.arange(200) / 50, atol=1e-9)
+        np.testing.assert_array_equal(recording.acc, wrist_recording.acc[rows])
+        np.testing.assert_array_equal(recording.gyro, wrist_recording.gyro[rows])
+    assert not any(',"=' in file.read_text("utf-8") for file in files)
+
+
+def test_har_bench_reads_the_shared_rows(outcome, bundle):
+    rows = read_rows(outcome.work / "benchmark/android-benchmark.json")
+    assert [row.runtime for row in rows] == ["native", "executorch"]
+    for row in rows:
+        assert (row.model, row.model_id) == ("daily", bundle.job.model.id)
+        assert (row.target, row.part, row.source) == ("android", "total", "emulated")
+        assert 0 < row.latency_us <= row.latency_p95_us
+
+
+def test_the_demo_packs_into_a_signed_apk(demo_app):
+    apk = package(demo_app)
+    assert "v2 scheme (APK Signature Scheme v2): true" in apksigner("verify", "--verbose", apk)
+    run("zipalign", "-c", "4", apk)
+    badging = run("aapt2", "dump", "badging", apk)
+    assert "launchable-activity: name='org.wristhar.demo.MainActivity'" in badging
+    assert "native-code: 'arm64-v8a' 'armeabi-v7a' 'x86_64'" in badging
+    code = run("dexdump", "-d", demo_app.folder / "classes.dex")
+    defined = set(re.findall(r"Class descriptor\s*: '(\S+)'", code))
+    assert "Lorg/wristhar/demo/MainActivity;" in defined
+    assert set(re.findall(r"Lorg/wristhar/[\w/$]+;", code)) <= defined
+    assert "invoke-custom" not in code  # a lambda, which this dexer leaves and Android cannot run

@@ -1,0 +1,115 @@
+"""What the `android` target writes and checks. None of it needs Java."""
+
+import io
+import shutil
+import xml.etree.ElementTree as ET
+import zipfile
+
+import pytest
+
+from android.toolchain import HERE, SDK, run
+from wristhar.sources import sdk_folder
+from wristhar_export.job import Findings
+from wristhar_export.machines import replay
+from wristhar_export.machines.catalogue import ANDROID_ARM64, ANDROID_ARMV7
+from wristhar_export.machines.compiler import program, read_sources
+from wristhar_export.machines.run import missing_emulator
+from wristhar_export.runtimes import executorch
+from wristhar_export.targets import android
+from wristhar_export.targets.android_libraries import loading_faults
+
+ARM64 = "jni/arm64-v8a/libwristhar_model.so"
+
+
+def unpacked(path):
+    with zipfile.ZipFile(path) as packed:
+        return {name: packed.read(name) for name in packed.namelist()}
+
+
+@pytest.fixture
+def failed_after(bundle, tmp_path, monkeypatch):
+    """The checks that fail once the .aar is changed. The C and the .pte have their own tests."""
+    monkeypatch.setattr(executorch, "verify", lambda *_: Findings())
+    monkeypatch.setattr(android, "verify_sources", lambda *_: Findings())
+    folder = shutil.copytree(bundle.folder, tmp_path / "copy")
+
+    def failed(content):
+        (folder / bundle.aar.name).write_bytes(content)
+        return {c.name for c in android.verify(bundle.job, folder).checks if not c.passed}
+
+    return failed
+
+
+def test_a_new_bundle_passes_and_says_what_was_not_run(bundle):
+    checks = {check.name: check for check in android.verify(bundle.job, bundle.folder).checks}
+    assert [check for check in checks.values() if not check.passed] == []
+    for abi in ("arm64-v8a", "armeabi-v7a"):
+        assert checks[f"{abi} library"].max_logit_error == 0
+    assert "not run" in checks[".aar and module"].how
+
+
+def test_a_changed_number_in_a_packed_library_fails_when_it_is_run(bundle, failed_after):
+    files = unpacked(bundle.aar)
+    scale = bundle.job.model.tensors["input.scale"]
+    assert files[ARM64].count(scale.tobytes()) == 1
+    files[ARM64] = files[ARM64].replace(scale.tobytes(), (2 * scale).tobytes())
+    assert failed_after(android.archive(files)) == {".aar and module", "arm64-v8a library"}
+
+
+def test_a_missing_library_or_a_cut_archive_fails(bundle, failed_after):
+    files = unpacked(bundle.aar)
+    del files[ARM64]
+    assert failed_after(android.archive(files)) == {".aar and module", "ELF headers"}
+    assert failed_after(bundle.aar.read_bytes()[:-100]) == {".aar"}
+
+
+def test_what_android_would_refuse_is_found(bundle):
+    library, file = unpacked(bundle.aar)[ARM64], "libwristhar_model.so"
+    assert loading_faults(library, "arm64-v8a", file) == []
+    alignment = 64 + 56 + 48  # in the second program header, which is the first that loads
+    small_pages = library[:alignment] + (4096).to_bytes(8, "little") + library[alignment + 8 :]
+    assert "16 KB" in loading_faults(small_pages, "arm64-v8a", file)[0]
+    assert "another processor" in loading_faults(library, "x86_64", file)[0]
+    assert "soname" in loading_faults(library, "arm64-v8a", "libother.so")[0]
+
+
+def test_two_models_share_no_class_library_asset_or_namespace(bundle, second_bundle):
+    first, second = unpacked(bundle.aar), unpacked(second_bundle.aar_alone)
+    assert not [name for name in first.keys() & second if name.startswith(("jni/", "assets/"))]
+    assert list(unpacked(io.BytesIO(second["classes.jar"]))) == ["META-INF/MANIFEST.MF"]
+    packages = {ET.fromstring(aar["AndroidManifest.xml"]).get("package") for aar in (first, second)}
+    assert packages == {"org.wristhar.export_model", "org.wristhar.export_class"}
+
+
+def test_the_module_holds_the_libraries_and_program_of_the_aar(bundle):
+    main = bundle.folder / "wristhar/src/main"
+    packed = {n: c for n, c in unpacked(bundle.aar).items() if n.startswith(("jni/", "assets/"))}
+    assert len(packed) == 7
+    for name, content in packed.items():
+        assert (main / name.replace("jni/", "jniLibs/")).read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    ("machine", "cpu"),
+    [(ANDROID_ARM64, "max"), (ANDROID_ARM64, "cortex-a53"), (ANDROID_ARMV7, "cortex-a7")],
+    ids=["arm64", "arm64 without dot products", "armv7"],
+)
+def test_the_arm_code_gives_the_hosts_bits_under_qemu(bundle, machine, cpu):
+    if needed := missing_emulator(machine):
+        pytest.skip(f"needs {needed}")
+    job = bundle.job
+    sources = read_sources(bundle.folder / "c/wristhar_model", HERE)
+    image, expected = program(machine, sources), replay.expected_records(job.model, job.probes)
+    check = replay.compare(
+        cpu, "QEMU", expected, lambda: replay.replay(machine, image, job.model, job.probes, cpu)
+    )
+    assert check.passed, check.detail
+
+
+def test_the_jni_layer_builds_without_a_warning():
+    if not shutil.which("cc"):
+        pytest.skip("needs cc")
+    strict = ("-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Werror")
+    assert (
+        run("cc", *strict, "-fsyntax-only", f"-I{sdk_folder('core')}", *SDK.glob("jni/*.c")) == ""
+    )
