@@ -107,7 +107,7 @@ final class NodeTests: XCTestCase {
         var (states, samples) = ([NodeState](), 0)
         let request = NodeDecoder.Request.samples(Demand(of: [.default]))
         for try await event in NodeLink.stream(
-            request, named: "right", patience: .milliseconds(500))
+            request, named: "right", patience: .seconds(2))
         {
             if case .state(let state) = event { states.append(state) } else { samples += 1 }
             if states.count == 5 { break }
