@@ -17,8 +17,10 @@ from wristhar.model.model import Model
 from wristhar.runtime.open import model_for
 from wristhar_export import manifest, probes
 from wristhar_export.compress.budget import Budget, footprint, parse_size
+from wristhar_export.compress.quantise import quantise
 from wristhar_export.compress.shrink import Shrunk, shrink
 from wristhar_export.job import Check, ExportError, Findings, Job
+from wristhar_export.native.source import c_sources
 from wristhar_export.options import MAX_PRUNE, check_name, chosen_targets
 from wristhar_export.report import CheckFailed, Report
 from wristhar_export.staging import staged
@@ -71,6 +73,8 @@ def export(
             "Add --data with those that the model was trained on."
         )
     source = model if isinstance(model, Model) else load_model(model)
+    if name != "model":
+        c_sources(quantise(source), name)  # refuses at once a name that the C core uses
     with staged(Path(out), targets) as stage:
         recordings = load_data(data) if isinstance(data, str | os.PathLike) else list(data or ())
         if model == "daily":

@@ -2,9 +2,9 @@
 
 import ctypes
 import os
+import secrets
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -45,8 +45,10 @@ def check_replaceable(folder: Path) -> None:
 @contextmanager
 def staged(out: Path, names: Sequence[str]) -> Iterator[Path]:
     """Yield a folder with an empty one for each name. If all goes well, they move into `out`."""
-    made = [folder for folder in (out, *out.parents) if not folder.exists()]
+    made = [folder for folder in (out, *out.parents) if not os.path.lexists(folder)]
     try:
+        if out.is_file():
+            raise ExportError(f"{out} is a file. Give a folder for --out.")
         out.mkdir(parents=True, exist_ok=True)
         _sweep(out)
         for name in names:
@@ -73,7 +75,8 @@ def staged(out: Path, names: Sequence[str]) -> Iterator[Path]:
 
 @contextmanager
 def _locked_stage(out: Path) -> Iterator[Path]:
-    stage = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=out.absolute()))
+    stage = out.absolute() / f"{_PREFIX}{secrets.token_hex(4)}"
+    stage.mkdir()
     try:
         with FileLock(stage / _LOCK):
             yield stage

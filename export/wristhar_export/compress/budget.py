@@ -3,13 +3,17 @@
 import re
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from wristhar.errors import SettingsError
+from wristhar.model.model import Model
+from wristhar.runtime.descriptor import memory_size
+from wristhar.runtime.network import NativeNetwork
+from wristhar_export.compress.quantise import quantise
 
 if TYPE_CHECKING:
-    from wristhar.model.model import Model
     from wristhar_export.targets.mcu import Footprint
 
 _Rung = TypeVar("_Rung")
@@ -42,14 +46,39 @@ class Budget:
         pairs = ((footprint.flash_bytes, self.flash), (footprint.ram_bytes, self.ram))
         return all(limit is None or size <= limit for size, limit in pairs)
 
-    def fits(self, model: "Model") -> bool:
+    def fits(self, model: Model) -> bool:
         return not self or self.holds(footprint(model))
 
-    def first_fit(self, rungs: Sequence[_Rung], shell: Callable[[_Rung], "Model"]) -> int:
-        """The index of the first of some ever smaller models that fits."""
-        return bisect_left(rungs, True, hi=len(rungs) - 1, key=lambda rung: self.fits(shell(rung)))
+    def first_fit(self, rungs: Sequence[_Rung], shell: Callable[[_Rung], Model]) -> int:
+        """The index of the first of some ever smaller models that fits; their count if none does.
 
-    def refusal(self, smallest: "Model") -> SettingsError:
+        A measurement takes a build, so each is made where the last one says the answer lies.
+        """
+        low, high, tried = 0, len(rungs), 0
+        while True:
+            model = shell(rungs[tried])
+            size = footprint(model)
+            low, high = (low, tried) if self.holds(size) else (tried + 1, high)
+            likely = partial(self._likely, size, _tables(model), shell)
+            tried = bisect_left(rungs, True, low, high, key=likely)
+            if low == high or tried == high < len(rungs):
+                return high
+            tried = min(tried, len(rungs) - 1)
+
+    def _likely(
+        self,
+        known: "Footprint",
+        tables: tuple[int, int],
+        shell: Callable[[_Rung], Model],
+        rung: _Rung,
+    ) -> bool:
+        """Whether `rung` should fit, by a model whose footprint and tables are known."""
+        flash, ram = (new - old for new, old in zip(_tables(shell(rung)), tables, strict=True))
+        return self.holds(
+            replace(known, flash_bytes=known.flash_bytes + flash, ram_bytes=known.ram_bytes + ram)
+        )
+
+    def refusal(self, smallest: Model) -> SettingsError:
         size = footprint(smallest)
         return SettingsError(
             f"No pruning of this model fits in {self}. The smallest takes "
@@ -58,9 +87,17 @@ class Budget:
         )
 
 
-def footprint(model: "Model") -> "Footprint":
+def footprint(model: Model) -> "Footprint":
     """What the model takes on the emulated Cortex-M4, once it is quantised."""
-    from wristhar_export.compress.quantise import quantise
     from wristhar_export.targets.mcu import measure
 
     return measure(quantise(model))
+
+
+def _tables(model: Model) -> tuple[int, int]:
+    """The bytes of flash and of RAM that change with a model's widths, reckoned without a build."""
+    model = quantise(model)
+    parts = (".weight", ".q_bias", ".q_multiplier", ".q_table", ".q_rotation", ".centre")
+    flash = sum(tensor.nbytes for name, tensor in model.tensors.items() if name.endswith(parts))
+    flash += model.tensors["classes.whitening"].nbytes // 2
+    return flash, memory_size(model, NativeNetwork(model).fields["arena_size"])

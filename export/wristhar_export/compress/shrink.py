@@ -77,7 +77,7 @@ def _to_int8(
     part = "validation" if people.validation else "training"
     loss = f"Calibration alone lost {100 * (before - after):.1f} points on the {part} data"
     _log.info(f"{loss}, so quantisation-aware training is tried")
-    aware = quantise(Tuner(teacher, people, progress).train_for_int8(model))
+    aware = Tuner(teacher, people, progress).train_for_int8(model)
     gain = evaluate(aware, people.judges).accuracy - after
     if gain <= 0 or not budget.fits(aware):
         result.notes.append(f"{loss}. Quantisation-aware training did no better, and was not kept.")

@@ -48,41 +48,45 @@ class Tuner:
             )
         if not budget:
             return self._recover(pruner.prune(widest))
-        models = list(self._fitting(pruner, widest, budget))
-        if len(models) == 1:
-            return models[0]
-        return max(models, key=lambda m: evaluate(quantise(m), self.people.judges).accuracy)
+        return self._best(list(self._fitting(pruner, widest, budget)))
 
     def train_for_int8(self, model: Model) -> Model:
-        """`model`, trained further through int8's rounding."""
+        """`model`, trained further through int8's rounding, and then quantised."""
         fit = self._settings().fit
         steps = self._steps(_AWARE_SHARE)
         tuned = self._tune(
             model, steps, "training for int8", rounding(model), fit.learning_rate * _AWARE_RATE
         )
-        return tuned.changed(ranges=model.description.ranges)  # those that it learnt to live with
+        # It learnt to live with the old ranges, but they may also have been the trouble.
+        return self._best(
+            [quantise(tuned.changed(ranges=model.description.ranges)), quantise(tuned)]
+        )
+
+    def _best(self, models: list[Model]) -> Model:
+        return max(models, key=lambda model: evaluate(quantise(model), self.people.judges).accuracy)
 
     def _fitting(self, pruner: Pruner, widest: Widths, budget: Budget) -> Iterator[Model]:
         """The widest model that fits, when weights go first and when working memory does."""
-        smallest = pruner.shell(pruner.ladder(pruner.channels.params, widest)[-1])
-        if not budget.fits(smallest):
-            raise budget.refusal(smallest)
+        _log.info(f"Looking for the least pruning that fits in {budget}")
         costs = [pruner.channels.params]
         if budget.ram and footprint(pruner.shell(widest)).ram_bytes > budget.ram:
             costs.append(pruner.channels.activations)
-        _log.info(f"Looking for the least pruning that fits in {budget}")
-        ladders = [pruner.ladder(cost, widest) for cost in costs]
-        fitting = {
-            tuple(rungs[0].values()): rungs
-            for rungs in (ladder[budget.first_fit(ladder, pruner.shell) :] for ladder in ladders)
-        }
-        for rungs in fitting.values():
-            # Weights move the size of the code by a few bytes, so it is measured again.
-            models = (self._recover(pruner.prune(widths)) for widths in rungs)
-            model = next(filter(budget.fits, models), None)
-            if model is None:
-                raise budget.refusal(self._recover(pruner.prune(rungs[-1])))
-            yield model
+        tried = []
+        for cost in costs:
+            ladder = pruner.ladder(cost, widest)
+            rungs = ladder[budget.first_fit(ladder, pruner.shell) :]
+            if not rungs:  # every ladder ends at the same widths
+                raise budget.refusal(pruner.shell(ladder[-1]))
+            if rungs[0] not in tried:
+                tried.append(rungs[0])
+                yield self._first_tuned(pruner, rungs, budget)
+
+    def _first_tuned(self, pruner: Pruner, rungs: list[Widths], budget: Budget) -> Model:
+        """New weights move the size of the code by a few bytes, so it is measured again."""
+        for widths in rungs:
+            if budget.fits(model := self._recover(pruner.prune(widths))):
+                return model
+        raise budget.refusal(model)
 
     def _recover(self, pruned: Model) -> Model:
         removed = 1 - pruned.params / self.teacher.params

@@ -16,6 +16,9 @@ def quiet() -> Iterator[None]:
         stack.enter_context(warnings.catch_warnings(action="ignore"))
         stack.callback(logging.disable, logging.root.manager.disable)
         logging.disable(logging.CRITICAL)
+        # Importing these libraries sets up the root logger, which is the program's to set up.
+        stack.callback(logging.root.setLevel, logging.root.level)
+        stack.callback(setattr, logging.root, "handlers", list(logging.root.handlers))
         sink = stack.enter_context(open(os.devnull, "wb"))  # noqa: PTH123
         for descriptor, stream in ((1, sys.stdout), (2, sys.stderr)):
             with suppress(OSError, AttributeError):  # a windowed program has no such stream
