@@ -18,7 +18,7 @@ from wristhar.data.tables.columns import Channel, channels_of
 from wristhar.data.tables.documents import Document, read_json
 from wristhar.data.tables.layout import SEPARATORS, NotATable, find_table
 from wristhar.data.tables.names import find_triples, meaning_of, split_sensor_words
-from wristhar.data.text import open_text, squashed
+from wristhar.data.text import code_page_remarks, open_text, squashed
 from wristhar.errors import DataError
 
 log = logging.getLogger(__name__)
@@ -76,7 +76,8 @@ def _document(path: Path) -> Document:
             limits.check_size(path, limits.JSON_BYTES, "JSON")
             return read_json(str(path), path.stem, start + stream.read())
     least = 2 if meaning_of(split_sensor_words(path.stem)[0]) == "pressure" else 3
-    return Document([find_table(str(path), path.stem, partial(open_text, path), least)])
+    table = find_table(str(path), path.stem, partial(open_text, path), least)
+    return Document([table], remarks=code_page_remarks(path, table.skip))
 
 
 def _metadata(path: Path) -> dict[str, str]:

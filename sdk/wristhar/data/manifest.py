@@ -1,5 +1,6 @@
 """manifest.csv: which file holds which label of which subject."""
 
+import logging
 import math
 import re
 import unicodedata
@@ -21,8 +22,10 @@ from wristhar.data.tables.cells import MISSING, to_number
 from wristhar.data.tables.layout import SEPARATORS, split_rows
 from wristhar.data.tables.names import parse_name
 from wristhar.data.tables.units import SECONDS
-from wristhar.data.text import cell_text, open_text, shown
+from wristhar.data.text import cell_text, code_page_remarks, open_text, shown, tidied
 from wristhar.errors import DataError, SettingsError
+
+log = logging.getLogger(__name__)
 
 _SETTINGS = ("acc_unit", "gyro_unit", "time_unit", "columns", "sensor")
 _COLUMNS = {
@@ -69,6 +72,8 @@ def read_entries(manifest: Path) -> list[Entry]:
     with open_text(manifest) as stream:
         text = stream.read().rstrip("\0\x1a")
     header, rows = _header_and_rows(manifest, text)
+    for remark in code_page_remarks(manifest, 0):
+        log.warning("%s: %s", manifest, remark)
     columns = [_COLUMNS.get(parse_name(cell).key, "") for cell in header]
     for column in filter(None, columns):
         if columns.count(column) > 1:
@@ -86,7 +91,7 @@ def read_entries(manifest: Path) -> list[Entry]:
                 f"{where} has {len(cells)} cells for {len(columns)} columns. Complete it if it is "
                 "cut short, and put quotes around a label or number with a comma."
             )
-        row = {c: cell_text(cell.strip()) for c, cell in zip(columns, cells, strict=False)}
+        row = {c: cell_text(tidied(cell)) for c, cell in zip(columns, cells, strict=False)}
         entries.append(_entry(where, manifest.parent, row, scale))
     if not entries:
         raise DataError(
@@ -113,7 +118,9 @@ def _header_and_rows(manifest: Path, text: str) -> tuple[list[str], list[tuple[i
     rows = []
     for line, cells in split_rows(text, separator):
         comment = len(cells) > 0 and cells[0].startswith("#") and not "".join(cells[1:]).strip()
-        if line > header_line and "".join(cells).strip() and cells != header and not comment:
+        filled = [cell.strip(" ()[]") for cell in cells if cell.strip()]
+        units = all(cell in ("s", "Hz") for cell in filled)  # also true of an empty row
+        if line > header_line and cells != header and not comment and not units:
             rows.append((line, cells))
         if len(rows) > 10 * limits.FILES:
             raise DataError(f"{manifest} has more than {10 * limits.FILES:,} rows. Split it.")

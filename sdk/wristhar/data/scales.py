@@ -142,6 +142,11 @@ class Scales:
         if known is not formats.SENSOR_LOGGER:
             return -1 if known.apple_sign else 1
         platform, words = self.facts.get("platform", "").lower(), acc.channel.words
+        if self._standardised and unit is units.G:
+            self.remarks.append(
+                "Metadata.csv says standardised, yet this sensor is in g; its sign was taken as "
+                "Android's. If a watch lying face up reads z = -1, give --acc-unit=-g"
+            )
         if platform:
             return -1 if platform != "android" and not self._standardised else 1
         if unit is units.G:

@@ -26,6 +26,8 @@ _TELLING_WORDS = (
 )
 """A legacy code page is recognised by its word for acceleration."""
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY = re.compile(r"\x1b\[[\d;]*m|[\0\u200b\ufeff]")
+_SAMPLE = 16_384
 _BINARY = {
     ".xls": "Export it, or save it, as CSV.",
     ".cwa": "Export it as CSV with OMGUI.",
@@ -64,7 +66,7 @@ def cell_text(cell: str) -> str:
 def open_text(path: Path) -> TextIO:
     """Open a text file in its own encoding. Bytes that are not UTF-8 count as Windows-1252."""
     with path.open("rb") as stream:
-        start = stream.read(16_384)
+        start = stream.read(_SAMPLE)
     encoding = _encoding(start)
     errors = "wristhar-1252" if encoding.startswith("utf-8") else "replace"
     # A logger that loses power leaves zeros at the end.
@@ -88,6 +90,25 @@ def _encoding(start: bytes) -> str:
         if word.encode(encoding) in start:
             return encoding
     return "utf-8"
+
+
+def code_page_remarks(path: Path, skip: int) -> list[str]:
+    """A remark if letters below the first `skip` lines had to be guessed."""
+    with path.open("rb") as stream:
+        start = stream.read(1 << 20)
+    if _encoding(start[:_SAMPLE]) == "utf-8" and not start.isascii():
+        try:
+            codecs.utf_8_decode(b"\n".join(start.splitlines()[skip:]), "strict", False)
+        except UnicodeDecodeError:
+            return [
+                "it is not UTF-8 and was read as Windows-1252; if names look wrong, save as UTF-8"
+            ]
+    return []
+
+
+def tidied(cell: str) -> str:
+    """A text without the spaces, padding and colour codes that programs leave in it."""
+    return _STRAY.sub("", cell).replace("\xa0", " ").strip()
 
 
 def folded(text: str) -> str:

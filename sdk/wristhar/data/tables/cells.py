@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"})
@@ -20,6 +21,7 @@ _GROUPED = {
 def to_number(cell: str, mark: str = ".") -> float | None:
     """The number in a cell with the decimal `mark`: NaN if it is missing, None if it is text."""
     text = cell.strip().translate(_TIDY)
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text)
     if text.lower() in MISSING:
         return math.nan
     if _GROUPED[mark].fullmatch(text):

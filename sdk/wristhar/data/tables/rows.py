@@ -14,7 +14,7 @@ from wristhar.data import limits
 from wristhar.data.tables.cells import MISSING, is_number, to_number
 from wristhar.data.tables.layout import Table, split_rows, whole_lines
 from wristhar.data.tables.stamps import StampReader, is_stamp
-from wristhar.data.text import cell_text, shown
+from wristhar.data.text import cell_text, shown, tidied
 from wristhar.errors import DataError
 
 _BLOCK = 1 << 19
@@ -241,7 +241,7 @@ class _Reader:
         names, code = self.texts[column], {}
         for cell in dict.fromkeys(cells.tolist()):
             # Spaces around a text are stray unless they stand inside quotes.
-            bare = cell.strip()
+            bare = tidied(cell)
             quoted = bare != cell and '"' + cell.replace('"', '""') + '"' in text
             code[cell] = names.setdefault(cell_text(cell if quoted else bare), len(names))
             if len(names) > limits.LABELS or len(cell) > limits.LABEL_LENGTH:

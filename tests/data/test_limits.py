@@ -1,0 +1,109 @@
+"""Archives stay in their folder, and what is past a limit or damaged is refused by name."""
+
+import gzip
+import os
+import random
+import tempfile
+
+import pytest
+
+from fuzz.readers import one_input, seeds
+from logger_files import ACC, PLAIN, T, save, table, zipped
+from wristhar.data import limits
+from wristhar.data.load import load_data
+from wristhar.data.read import read_recording
+from wristhar.errors import DataError
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    """The only place for temporary folders. It must be empty again afterwards."""
+    folder = tmp_path / "deep" / "scratch"
+    folder.mkdir(parents=True)
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    yield folder
+    assert list((tmp_path / "deep").rglob("*")) == [folder]
+
+
+@pytest.mark.parametrize("name", ["../a.csv", "x/../../../a.csv", "..\\a.csv", "C:/a.csv", None])
+def test_a_zip_that_points_outside_is_refused(tmp_path, scratch, name):
+    path = zipped(tmp_path / "a.zip", {"ok.csv": PLAIN, name or str(scratch / "a.csv"): PLAIN})
+    with pytest.raises(DataError, match=r"a\.zip holds .* points outside"):
+        read_recording(path)
+
+
+def test_archives_that_expand_too_far_are_refused(tmp_path, scratch, monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_FREELY", 1_000_000)
+    inner = zipped(tmp_path / "inner.zip", {"a.csv": "0" * 600_000}).read_bytes()
+    for path in (
+        zipped(tmp_path / "a.zip", {"a.csv": "0" * 3_000_000}),
+        zipped(tmp_path / "b.zip", {"1.zip": inner, "2.zip": inner}),
+        save(tmp_path, {"c.csv.gz": gzip.compress(b"0" * 3_000_000)}),
+    ):
+        with pytest.raises(DataError, match="expands past the limit of 1 MB"):
+            load_data(path)
+
+
+def test_nested_and_gzipped_recordings_are_read_to_a_depth(tmp_path, scratch):
+    assert len(read_recording(save(tmp_path, {"a.csv.gz": gzip.compress(PLAIN.encode())}))) == 200
+    one = zipped(tmp_path / "1.zip", {"a.csv": PLAIN})
+    two = zipped(tmp_path / "2.zip", {"1.zip": one.read_bytes()})
+    assert len(read_recording(two)) == 200
+    with pytest.raises(DataError, match="more than 2 deep"):
+        read_recording(zipped(tmp_path / "3.zip", {"2.zip": two.read_bytes()}))
+
+
+def test_an_error_names_the_zip_and_not_its_temporary_folder(tmp_path, scratch):
+    with pytest.raises(DataError, match=r"a\.zip.b\.csv has no time"):
+        read_recording(zipped(tmp_path / "a.zip", {"b.csv": table("ax,ay,az", ACC)}))
+    with pytest.raises(DataError, match="spreadsheet"):
+        read_recording(zipped(tmp_path / "a.xlsx", {"xl/workbook.xml": ""}))
+
+
+REFUSED = {
+    "line longer than": PLAIN + "1" * 300_000,
+    "2,000 columns": "1," * 3000,
+    "first 500 lines": "title\n" * 2000 + PLAIN,
+    "characters, at": table("t,ax,ay,az,label", T, ACC, ["x" * 2000] * len(T)),
+    "nests deeper": "[" * 100_000,
+    "deeper than the limit": '{"a":' * 50 + "1" + "}" * 50,
+    "not valid JSON": '{"payload": {"values": [[1,',
+    "not a text file": bytes(range(256)) * 9,
+    "cannot be unpacked": b"PK\x03\x04" + bytes(99),
+}
+
+
+@pytest.mark.parametrize("named", REFUSED)
+def test_a_file_past_a_limit_is_refused(tmp_path, named):
+    with pytest.raises(DataError, match=f"a.csv.*{named}"):
+        read_recording(save(tmp_path, {"a.csv": REFUSED[named]}))
+
+
+def test_sizes_are_checked(tmp_path, monkeypatch):
+    path = save(tmp_path, {"a.csv": table("t,ax,ay,az,label", T, ACC, range(len(T)))})
+    for limit in ("TABLE_BYTES", "ROWS", "LABELS"):
+        with monkeypatch.context() as patch, pytest.raises(DataError, match="limit"):
+            patch.setattr(limits, limit, 100)
+            read_recording(path)
+
+
+def test_what_is_no_file_is_refused(tmp_path):
+    for path, named in ((tmp_path / "x", "does not exist"), (tmp_path, "no recordings")):
+        with pytest.raises(DataError, match=named):
+            load_data(path)
+    with pytest.raises(DataError):
+        read_recording(os.devnull)
+
+
+def test_damaged_files_are_read_or_refused():
+    chance = random.Random(0)
+    outcomes = set()
+    for seed in seeds() * 6:
+        data = bytearray(seed)
+        for _ in range(3):
+            at = chance.randrange(2, len(data))
+            data[at : at + chance.randrange(9)] = chance.choice(
+                [b"", b'"', b"e99", b"\n", b",", b"-"]
+            )
+        outcomes.add(one_input(bytes(data)))
+    assert outcomes == {True, False}
