@@ -3,9 +3,8 @@
 import numpy as np
 import torch
 
-from wristhar.model.description import Description, FrontEnd
-from wristhar.model.graph import WINDOW, Shape
-from wristhar.model.model import NOVELTY_STEPS, Model
+from kernel_graphs import model_of
+from wristhar.model.graph import Shape
 from wristhar.networks import msc_ca, msfe
 from wristhar.networks.builder import Builder
 from wristhar.networks.module import Network
@@ -20,15 +19,15 @@ ARCHITECTURES = {
 }
 
 
-def preset(name, classes=18):
+def preset(name, change=None):
     design, window, segments = ARCHITECTURES[name]
     rng = np.random.default_rng(0)
-    return calibrated(design.build(Builder(window, rng), segments, classes), window, rng)
+    return calibrated(design.build(Builder(window, rng), segments, 18), window, rng, change)
 
 
-def windows_for(shape, count, rng):
+def windows_for(shape, count=32):
     """Noise whose level and offset differ from window to window, as activities do."""
-    each = (count, 1, shape.channels)
+    rng, each = np.random.default_rng(1), (count, 1, shape.channels)
     noise = rng.normal(size=(count, *shape)) * rng.uniform(0.2, 1.2, each) + rng.normal(size=each)
     return noise.astype(np.float32)
 
@@ -53,34 +52,16 @@ def runs(model, count):
 
 def calibrated(blueprint, window, rng, change=None):
     """A float model whose weights keep the signal's level, so that every layer matters."""
-    tensors = dict(blueprint.tensors)
+    model = model_of(blueprint, window)
+    tensors = dict(model.tensors)
     for name, tensor in tensors.items():
         if name.endswith(".weight"):
             tensors[name] = 2 * tensor
         elif name.endswith(".bias"):
             tensors[name] = rng.normal(0, 0.2, tensor.shape).astype(np.float32)
-    classes, _, embedding = tensors["logits.weight"].shape
-    rest = {
-        "input.mean": np.zeros(window.channels),
-        "input.scale": np.full(window.channels, 0.5),
-        "classes.whitening": np.eye(embedding),
-        "classes.centre": rng.normal(size=(classes, embedding)),
-        "classes.radius": np.ones(classes),
-        "classes.moving": np.zeros(classes),
-        "classes.threshold": np.linspace(100, 1, NOVELTY_STEPS),
-    }
-    tensors |= {name: value.astype(np.float32) for name, value in rest.items()}
     if change:
         change(tensors)
-    description = Description(
-        labels=tuple(f"class {i}" for i in range(classes)),
-        front_end=FrontEnd(window=max(window.time, 4), hop=max(window.time // 2, 1)),
-        arch="msc-ca",
-        graph=blueprint.graph,
-    )
-    model = Model(description, tensors)
-    values = float_values(model, windows_for(window, 64, np.random.default_rng(1)))
-    names = (WINDOW, *(node.name for node in blueprint.graph.nodes))
-    return model.changed(
-        ranges={n: (float(values[n].min()), float(values[n].max())) for n in names}
-    )
+    model = model.changed(tensors)
+    values = float_values(model, windows_for(window))
+    ranges = {n: (float(values[n].min()), float(values[n].max())) for n in model.description.ranges}
+    return model.changed(ranges=ranges)

@@ -18,7 +18,7 @@ static __attribute__((noinline)) void widen_row(const wristhar_conv_layer *layer
     if (start >= 0 && start + length <= size) {
         const int8_t *from = x + start, *end = from + length;
         do {
-            const int32_t word = wristhar_word(from);
+            const int32_t word = wristhar_four_bytes(from);
             to[0] = even_bytes(word);
             to[ROWS] = odd_bytes(word);
             to += 2 * ROWS;
@@ -28,7 +28,7 @@ static __attribute__((noinline)) void widen_row(const wristhar_conv_layer *layer
     for (int32_t i = start; i < start + length; i += 4, to += 2 * ROWS) {
         uint32_t word = (uint8_t)layer->input_zero * 0x01010101u;
         if (i >= 0 && i + 4 <= size) {
-            word = (uint32_t)wristhar_word(x + i);
+            word = (uint32_t)wristhar_four_bytes(x + i);
         } else if (i > -4 && i < size) {
             for (int32_t at = i + 3; at >= i; at--) {
                 word = word << 8 | (uint8_t)(at >= 0 && at < size ? x[at] : layer->input_zero);

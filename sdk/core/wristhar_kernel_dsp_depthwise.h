@@ -28,8 +28,9 @@ WRISTHAR_INLINE pair two_rows(const int8_t *column, int32_t pitch, int32_t row, 
 WRISTHAR_INLINE void unrolled_channel(const wristhar_conv_layer *layer, const int8_t *x, int8_t *y,
                                       int32_t c, const int32_t rows, const int32_t count,
                                       const int32_t padding) {
-    const int32_t channels = layer->outputs, phases = layer->stride == 1 ? 2 : 1;
+    const int32_t channels = layer->outputs, phases = 3 - layer->stride;
     const int32_t bias = layer->bias[c], doubled = 2 * layer->multiplier[c];
+    const int32_t most_pairs = layer->kernel / 2 + 1, most_outputs = (rows + phases - 1) / phases;
     pair inputs[UNROLLED_ROWS + UNROLLED_PAIRS] = {0};
     int32_t loaded = 0;
     WRISTHAR_UNROLL
@@ -38,14 +39,14 @@ WRISTHAR_INLINE void unrolled_channel(const wristhar_conv_layer *layer, const in
         const int32_t outputs = (rows - phase + phases - 1) / phases;
         pair weights[UNROLLED_PAIRS];
         WRISTHAR_UNROLL
-        for (int32_t p = 0; p < UNROLLED_PAIRS; p++) {
+        for (int32_t p = 0; p < most_pairs; p++) {
             weights[p] = two_rows(layer->weights + c, channels, 2 * p - lead, layer->kernel, 0);
         }
         WRISTHAR_UNROLL
-        for (int32_t first = 0; first < UNROLLED_ROWS; first += ROWS_AT_ONCE) {
+        for (int32_t first = 0; first < most_outputs; first += ROWS_AT_ONCE) {
             int32_t sums[ROWS_AT_ONCE] = {bias, bias, bias, bias};
             WRISTHAR_UNROLL
-            for (int32_t j = 0; j < UNROLLED_PAIRS + ROWS_AT_ONCE - 1; j++) {
+            for (int32_t j = 0; j < most_pairs + ROWS_AT_ONCE - 1; j++) {
                 const int32_t at = first + j + (phase & padding);
                 if (at == loaded && first < outputs && j < pairs + ROWS_AT_ONCE - 1) {
                     const int32_t row = 2 * loaded++ - padding - (padding & 1);
@@ -68,24 +69,22 @@ WRISTHAR_INLINE void unrolled_channel(const wristhar_conv_layer *layer, const in
 
 WRISTHAR_INLINE void unrolled_depthwise(const wristhar_conv_layer *layer, const int8_t *x,
                                         int8_t *y, void *scratch, int32_t path) {
+    int32_t rows = layer->rows, count = layer->input_rows, padding = layer->padding;
     if (layer->stride > 2 || layer->kernel >= 2 * UNROLLED_PAIRS) {
         wristhar_int8_depthwise(layer, x, y, scratch, path);
-    } else if (layer->rows <= UNROLLED_ROWS) {
+        return;
+    }
+    if (rows > UNROLLED_ROWS) { /* with its padding stored, every block of rows is alike */
+        x = wristhar_pad(layer, x, scratch);
+        rows = UNROLLED_ROWS, count = (rows - 1) * layer->stride + layer->kernel, padding = 0;
+    }
+    WRISTHAR_ROLLED
+    for (int32_t next = 0; next < layer->rows; next += rows) {
+        const int32_t t = next + rows < layer->rows ? next : layer->rows - rows;
         WRISTHAR_ROLLED
         for (int32_t c = 0; c < layer->outputs; c++) {
-            unrolled_channel(layer, x, y, c, layer->rows, layer->input_rows, layer->padding);
-        }
-    } else { /* with its padding stored, every block of rows is alike */
-        const int32_t count = (UNROLLED_ROWS - 1) * layer->stride + layer->kernel;
-        x = wristhar_pad(layer, x, scratch);
-        WRISTHAR_ROLLED
-        for (int32_t next = 0; next < layer->rows; next += UNROLLED_ROWS) {
-            const int32_t last = layer->rows - UNROLLED_ROWS, t = next < last ? next : last;
-            WRISTHAR_ROLLED
-            for (int32_t c = 0; c < layer->outputs; c++) {
-                unrolled_channel(layer, x + t * layer->stride * layer->inputs, y + t * layer->pitch,
-                                 c, UNROLLED_ROWS, count, 0);
-            }
+            unrolled_channel(layer, x + t * layer->stride * layer->inputs, y + t * layer->pitch, c,
+                             rows, count, padding);
         }
     }
 }

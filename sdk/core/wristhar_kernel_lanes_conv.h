@@ -43,7 +43,7 @@ WRISTHAR_INLINE TARGET void tile(const wristhar_conv_layer *layer, const int8_t 
     for (intptr_t i = 0; i < length; i += 4) {
         WRISTHAR_UNROLL
         for (int r = 0; r < rows; r++) {
-            const lanes four = every(wristhar_word(x + r * step + i));
+            const lanes four = every(wristhar_four_bytes(x + r * step + i));
             WRISTHAR_UNROLL
             for (int v = 0; v < vectors; v++) {
                 sums[r][v] = dot(sums[r][v], load(filters + i * outputs + 4 * LANES * v), four);

@@ -76,7 +76,7 @@ WRISTHAR_INLINE int32_t wristhar_share(float gain, int32_t total) {
 }
 
 /* Four bytes at any alignment. */
-WRISTHAR_INLINE int32_t wristhar_word(const void *from) {
+WRISTHAR_INLINE int32_t wristhar_four_bytes(const void *from) {
     int32_t word;
     wristhar_copy_bytes(&word, from, sizeof word);
     return word;

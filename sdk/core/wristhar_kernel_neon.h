@@ -8,7 +8,7 @@
 typedef int32_t lanes __attribute__((vector_size(16)));
 
 WRISTHAR_INLINE TARGET lanes widen(const int8_t *x) {
-    const int8x8_t bytes = vreinterpret_s8_s32(vdup_n_s32(wristhar_word(x)));
+    const int8x8_t bytes = vreinterpret_s8_s32(vdup_n_s32(wristhar_four_bytes(x)));
     return (lanes)vmovl_s16(vget_low_s16(vmovl_s8(bytes)));
 }
 

@@ -36,7 +36,9 @@ class Quantisation(NamedTuple):
     zero: int
 
 
-class _Constant(NamedTuple):
+class Constant(NamedTuple):
+    """What a stored tensor must be."""
+
     dtype: type
     shape: tuple[int, ...]
     low: float
@@ -133,7 +135,7 @@ def validate(model: Model) -> None:
     graph = model.description.graph
     expected = {f"{WINDOW}.{part}": rule for part, rule in _OUTPUT.items()}
     for node in graph.nodes:
-        expected |= {f"{node.name}.{part}": rule for part, rule in _constants(model, node).items()}
+        expected |= {f"{node.name}.{part}": rule for part, rule in constants(model, node).items()}
     for name, rule in expected.items():
         tensor = model.tensors.get(name)
         if tensor is None or tensor.dtype != rule.dtype or tensor.shape != rule.shape:
@@ -163,34 +165,34 @@ def check_sizes(model: Model) -> None:
 
 
 _OUTPUT = {
-    "q_scale": _Constant(np.float32, (1,), _MIN_SCALE, 2 * _MAX_SCALE),
-    "q_zero": _Constant(np.int32, (1,), -128, 127),
+    "q_scale": Constant(np.float32, (1,), _MIN_SCALE, 2 * _MAX_SCALE),
+    "q_zero": Constant(np.int32, (1,), -128, 127),
 }
 
 
-def _constants(model: Model, node: Node) -> dict[str, _Constant]:
+def constants(model: Model, node: Node) -> dict[str, Constant]:
     """The tensors of one node that the kernels read, by part."""
     shape = model.shapes[node.name]
     each = (shape.channels,)
-    exponent = _Constant(np.int32, (1,), 0, MAX_EXPONENT)
-    gain = _Constant(np.float32, (1,), 0, MAX_GATE_RATIO << 31)
+    exponent = Constant(np.int32, (1,), 0, MAX_EXPONENT)
+    gain = Constant(np.float32, (1,), 0, MAX_GATE_RATIO << 31)
     match node.op:
         case "conv" | "depthwise":
             own = {
-                "weight": _Constant(np.int8, model.tensors[f"{node.name}.weight"].shape, -127, 127),
-                "weight_scale": _Constant(np.float32, each, 0, 1e30),
-                "q_bias": _Constant(np.int32, each, -MAX_BIAS, MAX_BIAS),
+                "weight": Constant(np.int8, model.tensors[f"{node.name}.weight"].shape, -127, 127),
+                "weight_scale": Constant(np.float32, each, 0, 1e30),
+                "q_bias": Constant(np.int32, each, -MAX_BIAS, MAX_BIAS),
             }
             if node.name == LOGITS:
-                return own | {"q_scale": _Constant(np.float32, each, 0, 1e28)}
-            own["q_multiplier"] = _Constant(np.int32, each, 0, MAX_MULTIPLIER)
+                return own | {"q_scale": Constant(np.float32, each, 0, 1e28)}
+            own["q_multiplier"] = Constant(np.int32, each, 0, MAX_MULTIPLIER)
         case "add" | "concat" | "last" | "position":
             terms = 2 if node.op == "position" else len(node.inputs)
-            own = {"q_multiplier": _Constant(np.int32, (terms,), 0, MAX_RATIO << 16)}
+            own = {"q_multiplier": Constant(np.int32, (terms,), 0, MAX_RATIO << 16)}
             if node.op == "position":
-                own["q_table"] = _Constant(np.int8, shape, -127, 127)
+                own["q_table"] = Constant(np.int8, shape, -127, 127)
         case "mean":
-            own = {"q_multiplier": _Constant(np.int32, (1,), 0, MAX_RATIO << 24)}
+            own = {"q_multiplier": Constant(np.int32, (1,), 0, MAX_RATIO << 24)}
         case "gate" | "attention":
             own = {"q_exponent": exponent, "q_gain": gain}
         case "retention":
@@ -198,7 +200,7 @@ def _constants(model: Model, node: Node) -> dict[str, _Constant]:
             pairs = channels // node.heads // 2
             own = {
                 "q_exponent": exponent._replace(shape=(node.heads, keys)),
-                "q_rotation": _Constant(np.int16, (keys, pairs, 2), -(1 << 14), 1 << 14),
+                "q_rotation": Constant(np.int16, (keys, pairs, 2), -(1 << 14), 1 << 14),
                 "q_gain": gain,
             }
     return own | _OUTPUT
