@@ -24,9 +24,9 @@ from wristhar_bench.firmware import SUPPORT
 from wristhar_bench.rows import Row, latency
 from wristhar_export.machines.catalogue import HOST
 from wristhar_export.machines.compiler import shared_library
-from wristhar_export.native.source import c_sources
 from wristhar_export.runtimes.compare import Functions, outputs, windows_of
 from wristhar_export.targets.golden import steady_motion
+from wristhar_export.targets.host import library_sources
 
 _log = logging.getLogger(__name__)
 _INPUTS = 32
@@ -64,8 +64,9 @@ class Native:
     def __init__(self, model: Model) -> None:
         self.model = model
         timing = (SUPPORT / "timing.c").read_text(encoding="utf-8")
-        self.path = shared_library(HOST, c_sources(model) | {"timing-calls.c": timing})
-        self.library = ctypes.PyDLL(str(self.path))  # it keeps the GIL, which is quicker
+        sources = library_sources(model)
+        self.library_bytes = shared_library(HOST, sources).stat().st_size
+        self.library = ctypes.CDLL(str(shared_library(HOST, sources | {"timing-calls.c": timing})))
         motion = steady_motion(model, _INPUTS)
         self.windows: Windows = windows_of(model, [motion])
         self._samples = sample_array(motion)
@@ -194,7 +195,7 @@ def _rows(entrant: Entrant, contender: Contender, native: Native) -> list[Row]:
     whole: dict[str, Any] = {}
     score: dict[str, Any] = {}
     if contender.functions is None:
-        whole = {"flash_bytes": native.path.stat().st_size, "ram_bytes": native.ram_bytes}
+        whole = {"flash_bytes": native.library_bytes, "ram_bytes": native.ram_bytes}
     elif entrant.scored:
         score = {"macro_f1": _macro_f1(entrant, contender.functions)}
 

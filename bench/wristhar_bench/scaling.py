@@ -18,6 +18,7 @@ from wristhar.errors import WristharError
 
 _LONG_S, _LONG_MB = 20, 300
 _FACTOR = 10
+_UNSEEN_MB = 4  # so much may fit in what the allocator already holds
 _ALLOWED_GROWTH = 1.25 * _FACTOR  # linear, with room for a noisy machine and for the caches
 
 
@@ -56,7 +57,7 @@ def _scaling(arguments: argparse.Namespace) -> int:
     ]
     for name, (small, large) in growth.items():
         slower = large.seconds / small.seconds
-        larger = (large.peak_mb or 1) / (small.peak_mb or 1)
+        larger = (large.added_mb or 0) / max(small.added_mb or 0, _UNSEEN_MB)
         passed &= max(slower, larger) <= _ALLOWED_GROWTH
         lines.append(
             f"{name}, at {_FACTOR} times the data: {small.seconds:.2f} to {large.seconds:.2f} s "

@@ -52,7 +52,7 @@ def _bundle(model, name, recording, factory):
 def bundle(wrist_recording, tmp_path_factory):
     """`daily`, with hostile labels."""
     daily = load_model("daily")
-    labels = (*HOSTILE_LABELS, *daily.labels[len(HOSTILE_LABELS) :])
+    labels = (*reversed(HOSTILE_LABELS), *daily.labels)[: len(daily.labels)]
     return _bundle(daily.changed(labels=labels), "model", wrist_recording, tmp_path_factory)
 
 

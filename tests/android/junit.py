@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from android.toolchain import HERE, jar, java, path_of
-from support import ROOT
+from support import HOSTILE_LABELS, ROOT
 from wristhar.runtime.samples import sample_array
 from wristhar_export.machines import replay
 
@@ -62,6 +62,7 @@ def _write_inputs(job, work):
     ]
     (work / "recording.txt").write_text("\n".join(rows))
     (work / "labels.json").write_text(json.dumps(job.model.labels))
+    (work / "hostile.json").write_text(json.dumps(HOSTILE_LABELS))
     shutil.copy(ROOT / "tests/golden/packets.json", work)
     newer = bytes.fromhex("00c0") + bytes([2 << 5 | 3, 0, 0])  # a whole status, of version 2
     crc = binascii.crc_hqx(newer, 0xFFFF).to_bytes(2, "little")

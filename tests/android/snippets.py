@@ -3,7 +3,7 @@
 import re
 
 from android.toolchain import JARS, jar, java, path_of
-from support import ROOT
+from support import HOSTILE_LABELS, ROOT
 from wristhar_export.targets.android import kotlin_string
 
 _IMPORT = "import org.wristhar.*\n"
@@ -20,7 +20,7 @@ def compile_snippets(app, bundle):
         "readme": _blocks(bundle.folder / "README.md"),
         "manual": _blocks(ROOT / "docs/android.md"),
         "types": "with(Recognizer()) { nullable(decision); nullable(labels); nullable(save()) }",
-        "labels": "\n".join(f"println({kotlin_string(text)})" for text in bundle.job.model.labels),
+        "labels": "\n".join(f"println({kotlin_string(text)})" for text in HOSTILE_LABELS),
     }
     source = app.folder / "Snippets.kt"
     parts = (

@@ -65,10 +65,13 @@ def shared_library(
     """
     file = f"lib{name}{library_suffix(machine)}"
     objects = compile_objects(machine, sources, flags)
-    if machine.system in ("macos", "windows"):
-        own_name = [f"-Wl,-install_name,@rpath/{file}"] if machine.system == "macos" else []
-        command = ["cc", "-target", machine.zig_target, "-shared", "-O2", "-s", *own_name]
-        return _link(file, command, objects, {})
+    if machine.system == "macos":
+        command = ["cc", "-target", machine.zig_target, "-shared", "-O2", "-s"]
+        return _link(file, [*command, f"-Wl,-install_name,@rpath/{file}"], objects, {})
+    if machine.system == "windows":  # with no C library, which zig would first have to build
+        command = ["lld-link", "-lldmingw", "-dll", "-noentry", "-nodefaultlib", "-opt:ref"]
+        objects += compile_objects(machine, support("memory.c"))
+        return _link_with_helpers(machine, file, [*command, "-timestamp:0"], objects, {})
     script = {"exports.map": f"{{ global: {'; '.join(exports)}; local: *; }};\n"}
     command = ["ld.lld", "-shared", "-soname", file, "--gc-sections", "--strip-all", "-Bsymbolic"]
     command += ["--version-script=exports.map", "--undefined-version", "--eh-frame-hdr"]
@@ -133,7 +136,8 @@ def _included(name: str, sources: Sources) -> set[str]:
 def _link(name: str, command: list[str], objects: list[Path], scripts: Sources) -> Path:
     def build(scratch: Path) -> None:
         _write(scripts, scratch)
-        _zig([*command, *(f"../{path.name}" for path in objects), "-o", name], scratch)
+        output = [f"-out:{name}"] if command[0] == "lld-link" else ["-o", name]
+        _zig([*command, *(f"../{path.name}" for path in objects), *output], scratch)
 
     inputs = [_version(), *command, *scripts.values(), *(path.name for path in objects)]
     return cached(name, inputs, build)

@@ -13,6 +13,7 @@ import unicorn
 from elftools.common.exceptions import ELFError
 from elftools.elf.dynamic import DynamicSegment
 from elftools.elf.elffile import ELFFile
+from elftools.elf.relocation import RelocationTable
 from unicorn import arm64_const as arm64
 from unicorn import arm_const as arm
 
@@ -123,7 +124,8 @@ class _Process:
             self.cpu.mem_write(_BASE + segment["p_vaddr"], segment.data())
         dynamic = next(s for s in elf.iter_segments() if isinstance(s, DynamicSegment))
         word = elf.elfclass // 8
-        for table in dynamic.get_relocation_tables().values():
+        tables = dynamic.get_relocation_tables().values()
+        for table in (table for table in tables if isinstance(table, RelocationTable)):
             for relocation in table.iter_relocations():
                 place = _BASE + relocation["r_offset"]
                 if relocation["r_info_sym"]:  # the library imports nothing else

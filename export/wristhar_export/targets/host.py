@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from wristhar.model.model import Model
 from wristhar_export.job import Check, ExportError, Figure, Findings, Job
 from wristhar_export.machines import replay
 from wristhar_export.machines.catalogue import HOST, library_suffix
@@ -17,7 +18,7 @@ _C_TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|/\*.*?\*/|//[^\n]*|[\w.]+|\S', re.DOTA
 
 
 def write(job: Job, folder: Path) -> None:
-    sources = c_sources(job.model, job.name) | _entry(job.name)
+    sources = library_sources(job.model, job.name)
     files = {f"src/{name}": text for name, text in sources.items()}
     files["README.md"] = render("host/README.md.j2", library=LIBRARY, **template_values(job))
     files["example.c"] = render("host/example.c.j2", **template_values(job))
@@ -51,6 +52,11 @@ def verify_sources(job: Job, folder: Path) -> Findings:
 
     expected = replay.expected_records(job.model, job.probes)
     return Findings([check_weights(job, folder), replay.compare("C", _HERE, expected, replayed)])
+
+
+def library_sources(model: Model, name: str = "model") -> dict[str, str]:
+    """The bundle's src/."""
+    return c_sources(model, name) | _entry(name)
 
 
 def check_weights(job: Job, folder: Path) -> Check:

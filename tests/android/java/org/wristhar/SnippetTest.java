@@ -29,7 +29,7 @@ public class SnippetTest {
 
     @Test
     public void hostileLabelsStayTextInKotlin() throws Exception {
-        assertEquals(Work.labels(), run("labels"));
+        assertEquals(Work.texts("hostile.json"), run("labels"));
     }
 
     @Test

@@ -35,7 +35,11 @@ public final class Work {
     }
 
     public static List<String> labels() throws IOException, JSONException {
-        JSONArray array = new JSONArray(text("labels.json"));
+        return texts("labels.json");
+    }
+
+    public static List<String> texts(String name) throws IOException, JSONException {
+        JSONArray array = new JSONArray(text(name));
         List<String> labels = new ArrayList<>();
         for (int index = 0; index < array.length(); index++) {
             labels.add(array.getString(index));

@@ -107,10 +107,10 @@ public class DemoTest {
     public void aLessonEndsByItselfOutlivesTheAppAndIsForgotten() {
         byte[] untaught = session.recognizer.save();
         tap(R.id.use_phone);
-        this.<Spinner>view(R.id.teach_label).setSelection(7);
+        this.<Spinner>view(R.id.teach_label).setSelection(2);
         tap(R.id.teach);
         phone.move(samples.subList(0, 1000));
-        assertTrue(text(R.id.teach_note).contains(session.recognizer.getLabels().get(7)));
+        assertTrue(text(R.id.teach_note).contains(session.recognizer.getLabels().get(2)));
         phone.move(samples.subList(1000, 2000));
         assertNull(session.lessons.label);
         assertFalse(Arrays.equals(untaught, session.recognizer.save()));
@@ -138,7 +138,7 @@ public class DemoTest {
         tap(R.id.record);
         assertNull(session.recorder.label);
         for (int index = 0; index < 8; index++) {
-            this.<TextView>view(R.id.record_label).setText(Work.labels().get(index));
+            this.<TextView>view(R.id.record_label).setText(Work.texts("hostile.json").get(index));
             tap(R.id.record);
             phone.move(samples.subList(200 * index, 200 * (index + 1)));
             tap(R.id.record);
