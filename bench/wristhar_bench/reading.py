@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 
 from wristhar.cli.common import number, print_json, run
+from wristhar_bench.memory import peak_mb
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,7 +21,6 @@ def _reading(arguments: argparse.Namespace) -> int:
     """Exits with 1 if a limit is passed. The imports are timed too, as a user waits for them."""
     started, cpu_started = time.perf_counter(), time.process_time()
     from wristhar.data.load import load_data
-    from wristhar_bench.scaling import peak_mb
 
     recordings = load_data(arguments.data)
     seconds, peak = time.perf_counter() - started, peak_mb()

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from wristhar.cli.common import number, print_json, run
 from wristhar.errors import WristharError
+from wristhar_bench.memory import peak_mb
 
 _LONG_S, _LONG_MB = 20, 300
 _FACTOR = 10
@@ -44,16 +45,16 @@ def _scaling(arguments: argparse.Namespace) -> int:
         folder = Path(scratch)
         short, long = _alone(_prepare, folder, hours)
         start = time.perf_counter()
-        peak_mb = _alone(_command, folder, long)
+        peak = _alone(_command, folder, long)
         seconds = time.perf_counter() - start
         growth = {
             name: [_alone(work, folder, path) for path in (short, long)]
             for name, work in (("reading", _read), ("prediction", _predict), ("an epoch", _epoch))
         }
-    passed = seconds < _LONG_S and (peak_mb or 0) < _LONG_MB
+    passed = seconds < _LONG_S and (peak or 0) < _LONG_MB
     lines = [
         f"har-predict with a host bundle, on {hours:g} hours at 50 Hz: {seconds:.1f} s "
-        f"(limit {_LONG_S}), {_mb(peak_mb)} at the peak (limit {_LONG_MB})"
+        f"(limit {_LONG_S}), {_mb(peak)} at the peak (limit {_LONG_MB})"
     ]
     for name, (small, large) in growth.items():
         slower = large.seconds / small.seconds
@@ -65,7 +66,7 @@ def _scaling(arguments: argparse.Namespace) -> int:
         )
     if arguments.json:
         costs = {name: [cost._asdict() for cost in pair] for name, pair in growth.items()}
-        command = {"hours": hours, "seconds": seconds, "peak_mb": peak_mb}
+        command = {"hours": hours, "seconds": seconds, "peak_mb": peak}
         print_json({"passed": passed, "har-predict": command, **costs})
     else:
         print(*lines, "within the limits" if passed else "OVER a limit", sep="\n")
@@ -102,7 +103,7 @@ def _command(folder: Path, path: Path) -> float | None:
     with Path(os.devnull).open("w", encoding="utf-8") as sink, contextlib.redirect_stdout(sink):
         if har_predict([str(folder / "host"), str(path)]):
             raise WristharError("har-predict failed.")
-    return _peak_mb()
+    return peak_mb()
 
 
 def _read(folder: Path, path: Path) -> Cost:
@@ -139,22 +140,10 @@ def _epoch(folder: Path, path: Path) -> Cost:
 def _cost(work: Callable[[], object]) -> Cost:
     with contextlib.suppress(OSError):  # on Linux, forget the peak of what came before
         Path("/proc/self/clear_refs").write_text("5")
-    before, start = _peak_mb(), time.perf_counter()
+    before, start = peak_mb(), time.perf_counter()
     work()
-    seconds, peak = time.perf_counter() - start, _peak_mb()
+    seconds, peak = time.perf_counter() - start, peak_mb()
     return Cost(seconds, peak, None if peak is None or before is None else peak - before)
-
-
-def _peak_mb() -> float | None:
-    if sys.platform == "linux":  # getrusage would count the parent's peak too
-        return (
-            int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024e-6
-        )
-    if sys.platform == "darwin":
-        import resource
-
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    return None
 
 
 def _mb(size: float | None) -> str:

@@ -79,7 +79,7 @@ class Description(Strict):
     quantised: bool = False
     ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
     """The low and high of `window` and of each node's output, for int8."""
-    strictness: float = Field(default=0.05, ge=0, le=0.5)
+    strictness: float = Field(default=0.07, ge=0, le=0.5)
     """The share of known activity that the model gives up as `unknown`, unless told otherwise."""
     split: Split = Split()
     settings: dict[str, JsonValue] = Field(default_factory=dict)

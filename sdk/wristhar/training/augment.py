@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from wristhar.data.recording import Recording, Span
-from wristhar.data.wearing import AXES, MIRROR, random_rotation, rotation, transformed
+from wristhar.data.wearing import MIRROR, random_rotation, transformed
 from wristhar.model.description import FrontEnd
 from wristhar.training.settings import AugmentSettings
 
@@ -70,12 +70,6 @@ def _wearing(
     limit = settings.rotation_deg
     if limit is None:
         limit = _ROTATION_WITH_DIRECTION_DEG if front_end.direction else 180.0
-    one_way = front_end.direction and settings.forearm is None
-    mirror = not one_way if settings.mirror is None else settings.mirror
+    mirror = not front_end.direction if settings.mirror is None else settings.mirror
     turn = random_rotation(rng, limit)
-    if settings.forearm is not None:
-        # The strap turns about the arm. Makers differ in which of x and y runs along it, and so
-        # do quarter turns about the face, which also cover a device that is upside down.
-        strap = rotation(AXES[settings.forearm], rng.uniform(0, 360))
-        turn = turn @ rotation(AXES["z"], 90 * rng.integers(4)) @ strap
     return turn @ MIRROR if mirror and rng.random() < 0.5 else turn

@@ -41,8 +41,6 @@ class AugmentSettings(_Section):
     """None is any rotation, or 15° where the input keeps direction."""
     mirror: bool | None = None
     """None mirrors unless the input keeps direction."""
-    forearm: Literal["x", "y"] | None = None
-    """The recordings' axis along the arm. It adds every way that a strap can sit on a wrist."""
     pace: float = Field(default=0.15, ge=0, le=1)
     vigour: float = Field(default=0.25, ge=0, le=2)
     bandwidth: float = Field(default=0.5, ge=0, le=1)
@@ -82,7 +80,7 @@ class Settings(_Section):
     preset: Literal["wrist", "paper"] = "wrist"
     width: float = Field(default=1.0, ge=0.1, le=4)
     seed: int = Field(default=0, ge=0, lt=2**32)
-    strictness: float = Field(default=0.05, ge=0, le=0.5)
+    strictness: float = Field(default=0.07, ge=0, le=0.5)
     input: InputSettings = InputSettings()
     augment: AugmentSettings = AugmentSettings()
     fit: FitSettings = FitSettings()

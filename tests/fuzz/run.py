@@ -1,0 +1,68 @@
+"""Runs each fuzz target for a while: python tests/fuzz/run.py [--seconds S] [TARGET ...]
+
+The corpus and any finding stay in build/fuzz/<target>/. It exits with 1 after a finding.
+"""
+
+import argparse
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+SDK = HERE.parents[1] / "sdk"
+BUILD = HERE.parents[1] / "build" / "fuzz"
+CORE = tomllib.loads((SDK / "binding/core.toml").read_text(encoding="utf-8"))["sources"]
+RECOGNISER = [SDK / name for name in CORE if name.startswith("core/")]
+C_TARGETS = {
+    "push": RECOGNISER,
+    "personal": RECOGNISER,
+    "wire": [*SDK.glob("core/wristhar_wire*.c"), SDK / "node/wristhar_node.c"],
+}
+TARGETS = (*C_TARGETS, "readers", "vendors", "models")
+FLAGS = (
+    *("-g", "-O2", "-ffp-contract=off", f"-I{SDK / 'core'}", f"-I{SDK / 'node'}"),
+    *("-fsanitize=fuzzer,address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"),
+)
+
+
+def fuzz(target, seconds):
+    folder = BUILD / target
+    (folder / "corpus").mkdir(parents=True, exist_ok=True)
+    if target in C_TARGETS:
+        command = [folder / "fuzzer"]
+        sources = [HERE / f"{target}.c", *C_TARGETS[target]]
+        subprocess.run(["clang", *FLAGS, *sources, "-lm", "-o", *command], check=True)
+    else:
+        command = [sys.executable, HERE / f"{target}.py"]
+    limits = [f"-max_total_time={seconds}", "-timeout=60", "-rss_limit_mb=2048"]
+    log = folder / "log.txt"
+    with log.open("wb") as stream:
+        status = subprocess.call([*command, *limits, "corpus"], cwd=folder, stderr=stream)
+    done = re.search(r"Done (\d+ runs in \d+) second", log.read_text(errors="replace"))
+    passed = status == 0 and done is not None
+    print(f"{target}: {f'{done[1]} s, no finding' if passed else f'FAILED, see {log}'}", flush=True)
+    return passed
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("targets", nargs="*", metavar="TARGET", help=f"of {', '.join(TARGETS)}")
+    parser.add_argument("--seconds", type=int, default=60, help="for each target")
+    parser.add_argument("--jobs", type=int, default=2, help="targets at once")
+    arguments = parser.parse_args()
+    targets = arguments.targets or TARGETS
+    if not set(targets) <= set(TARGETS):
+        parser.error(f"the targets are {', '.join(TARGETS)}")
+    if set(targets) & set(C_TARGETS) and not shutil.which("clang"):
+        parser.error("install clang and its runtime (Debian: clang libclang-rt-dev)")
+    with ThreadPoolExecutor(arguments.jobs) as pool:
+        results = list(pool.map(lambda target: fuzz(target, arguments.seconds), targets))
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
