@@ -3,11 +3,12 @@
 import argparse
 import logging
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import TYPE_CHECKING
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
 
 from wristhar.cli import common
 from wristhar.cli.data_options import add_data_options, load_data_arguments
+from wristhar.cli.progress import progress_bar
 from wristhar.cli.score_tables import print_scores, print_table
 from wristhar.errors import DataError, SettingsError
 from wristhar.plotting import check_plot_path
@@ -56,6 +57,22 @@ def make_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="draw the confusion matrix or, with --robustness, accuracy against angle",
     )
+    group = parser.add_argument_group("cross-validation: train the model's design on each fold")
+    group.add_argument(
+        "--protocol",
+        metavar="NAME",
+        help="a windowing (fnow, snow, loto), a validation (k-fold, loso, hold-out), or both, as "
+        "in fnow,hold-out; the half that you leave out is snow or k-fold",
+    )
+    group.add_argument(
+        "--folds", type=common.number(int, 2, 100), metavar="K", help="of k-fold (default: 10)"
+    )
+    group.add_argument(
+        "--steps",
+        type=common.number(int, 1, 10_000_000),
+        metavar="N",
+        help="training steps for each fold (default: fitted to the data)",
+    )
     add_data_options(parser)
     return parser
 
@@ -70,6 +87,11 @@ def _evaluate(arguments: argparse.Namespace) -> None:
 
     if arguments.plot:
         check_plot_path(arguments.plot)
+    if arguments.protocol is not None:
+        _cross_validate(arguments)
+        return
+    if arguments.folds or arguments.steps:
+        raise SettingsError("--folds and --steps belong to a protocol. Add --protocol.")
     if arguments.robustness and arguments.no_context:
         raise SettingsError("--robustness scores the model as it ships. Leave out --no-context.")
     recordings = load_data_arguments(arguments.data, arguments)
@@ -90,6 +112,55 @@ def _evaluate(arguments: argparse.Namespace) -> None:
         plot_confusion(scores, arguments.plot)
     if arguments.json:
         common.print_json(result)
+
+
+def _cross_validate(arguments: argparse.Namespace) -> None:
+    from wristhar.evaluation.protocols import Protocol, cross_validate
+    from wristhar.runtime.open import model_for
+
+    protocol = Protocol.parse(arguments.protocol)
+    if arguments.robustness or arguments.all or arguments.strictness is not None:
+        raise SettingsError(
+            "--protocol trains new models on all of the data. "
+            "Leave out --robustness, --all and --strictness."
+        )
+    if arguments.folds and protocol.validation != "k-fold":
+        raise SettingsError(f"--folds is for k-fold, not {protocol.validation}. Leave it out.")
+    recordings = load_data_arguments(arguments.data, arguments)
+    design = model_for(arguments.model, recordings).description
+    with progress_bar() as progress:
+        validation = cross_validate(
+            design,
+            recordings,
+            replace(protocol, folds=arguments.folds or protocol.folds),
+            context=not arguments.no_context,
+            steps=arguments.steps,
+            progress=progress,
+        )
+    (common.print_json if arguments.json else _print_folds)(validation.as_dict())
+    if arguments.plot:
+        from wristhar.evaluation.plots import plot_confusion
+
+        plot_confusion(validation.pooled, arguments.plot)
+
+
+def _print_folds(result: dict[str, Any]) -> None:
+    def summary(name: str) -> str:
+        spread = result[f"{name}_spread"]
+        return f"{result[name]:.3f}" + ("" if spread is None else f" ± {spread:.3f}")
+
+    print_table(
+        ("fold", "accuracy", "macro-F1", "decisions"),
+        (
+            (str(n), f"{fold['accuracy']:.3f}", f"{fold['macro_f1']:.3f}", str(fold["decisions"]))
+            for n, fold in enumerate(result["folds"], 1)
+        ),
+    )
+    leaks = f"leaks: {'; '.join(result['leaks'])}" if result["leaks"] else "no leak found"
+    print(
+        f"{result['protocol']}: accuracy {summary('accuracy')}   "
+        f"macro-F1 {summary('macro_f1')}   ({leaks})"
+    )
 
 
 def _choose(
