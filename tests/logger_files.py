@@ -277,7 +277,8 @@ EXPORTS = {  # case: (format, files)
             "s.csv": '"sep=\t"\n'
             + table(
                 f"S1_Timestamp_FormattedUnix_CAL,{xyz('S1_Accel_LN_{1}_CAL')},"
-                f"{xyz('S1_Gyro_{1}_CAL')},\nyyyy/mm/dd hh:mm:ss.000,{xyz('m/(s^2)')},{xyz('deg/s')},",
+                f"{xyz('S1_Gyro_{1}_CAL')},\n"
+                f"yyyy/mm/dd hh:mm:ss.000,{xyz('m/(s^2)')},{xyz('deg/s')},",
                 *(stamps("%Y/%m/%d %H:%M:%S.%f"), ACC, DEG, [""] * len(T)),
             ).replace(",", "\t")
         },

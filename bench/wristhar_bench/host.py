@@ -90,7 +90,8 @@ class Native:
         histories = features[self.windows.history(index, model.description.graph.segments)]
         embedding = np.zeros(model.shapes[EMBEDDING].channels, np.float32)
         inputs = [(_address(w), _address(h)) for w, h in zip(windows, histories, strict=True)]
-        row_at, logits_at, embedding_at = map(_address, (features, self.logits, embedding))
+        row_at, logits_at = _address(features), _address(self.logits)
+        embedding_at = _address(embedding)
 
         def calling(first: Any, second: Any) -> Call:
             def call(number: int) -> None:

@@ -35,9 +35,9 @@ class Stage:
 
     @classmethod
     def of(cls, name: str, model: "Model", scores: "Scores | None") -> "Stage":
-        quality = (None, None) if scores is None else (scores.accuracy, scores.macro_f1)
+        accuracy, macro_f1 = (None, None) if scores is None else (scores.accuracy, scores.macro_f1)
         runtime = "the native C kernels" if model.description.quantised else "PyTorch"
-        return cls(name, model.params, model.macs, 2 * model.macs, *quality, runtime)
+        return cls(name, model.params, model.macs, 2 * model.macs, accuracy, macro_f1, runtime)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import yaml
-from support import ROOT
 
+from support import ROOT
 from wristhar.data.synthetic import generated_motion
 from wristhar.runtime.predict import predict
 from wristhar_export.compress.quantise import quantise

@@ -14,7 +14,11 @@ def add_runner_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("where training runs")
     place = group.add_mutually_exclusive_group()
     place.add_argument(
-        "--workers", type=number(int, 1, 256), default=1, metavar="N", help="local processes (1)"
+        "--workers",
+        type=number(int, 1, 256),
+        default=1,
+        metavar="N",
+        help="local processes (%(default)s)",
     )
     place.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler's address")
     group.add_argument(

@@ -52,7 +52,7 @@ def variants(runtime: str, model: Model) -> Iterator[Variant]:
         return
     module_name, file, write_empty = _CONVERTED[runtime]
     module = importlib.import_module(module_name)
-    converter = [str(version(runtime)), *_sources(module, plan, empty)]
+    converter: list[str | bytes] = [str(version(runtime)), *_sources(module, plan, empty)]
 
     def converted(inputs: list[str | bytes], write: Callable[[Path], None]) -> Functions:
         path = cached(file, [*converter, *inputs], lambda scratch: write(scratch / file))

@@ -86,10 +86,10 @@ def _timed(rows: Sequence[Row]) -> Table:
                 one_line(where) + " (emulated)" * (source == "emulated"),
                 one_line(f"{runtime}, {first.variant}" if first.variant else runtime),
                 *(_time(times.get(part)) for part in ("front-end", "network", "total")),
-                _time(total and total.latency_p95_us),
-                _time(total and total.empty_call_us),
+                _time(total.latency_p95_us if total else None),
+                _time(total.empty_call_us if total else None),
                 _shown(ratio, "{:.1f}".format),
-                _shown(total and total.macro_f1, "{:.3f}".format),
+                _shown(total.macro_f1 if total else None, "{:.3f}".format),
             )
         )
     note = "Medians, on one thread. × native compares the networks alone."

@@ -82,5 +82,5 @@ def _solve(layer: Layer, x: Tensor, wanted: Tensor) -> None:
     gram = (rows.T @ rows).double()
     gram.diagonal().add_(_RIDGE * gram.diagonal().mean() + 1e-6)
     change = torch.linalg.solve(gram, (rows.T @ missing).double()).float()
-    layer.weight += change.T.reshape(layer.weight.shape)
-    layer.bias += missing.mean(dim=0) - mean @ change
+    layer.weight.add_(change.T.reshape(layer.weight.shape))
+    layer.bias.add_(missing.mean(dim=0) - mean @ change)

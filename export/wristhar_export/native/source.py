@@ -125,7 +125,8 @@ def _calls(model: Model, steps: tuple[Step, ...]) -> list[_Call]:
 
 def _fields(fields: dict[str, Any], owner: str, arrays: list[_Array]) -> list[str]:
     """The lines of a struct's initialiser. What its pointers point at is added to `arrays`."""
-    lines, run = [], []
+    lines: list[str] = []
+    run: list[str] = []
     for name, value in fields.items():
         if isinstance(value, dict):
             inner = _fields(value, f"{owner}_{name}", arrays)

@@ -192,7 +192,7 @@ class _Planner:
         v = self.step("reshape", v, axes=(keys, heads, self.shapes[node.name].channels // heads))
         alone = queries == 1
         q = self.step("reshape", q, axes=(heads, 1, size) if alone else (queries, heads, size))
-        gain = np.ones(1)
+        gain: NDArray[Any] = np.ones(1)
         if node.op == "retention":
             angles = rotary_angles(keys, size)
             angles = angles - angles[-1]  # only differences count, so the newest row need not turn

@@ -31,7 +31,7 @@ def golden_sources(model: Model, name: str) -> dict[str, str]:
     period_us = round(1e6 / input_rate_hz(model))
     stored = {s: np.rint(getattr(motion, s) * _STEPS[s]).astype(np.int16) for s in sensors}
     signals = {s: (values / _STEPS[s]).astype(np.float32) for s, values in stored.items()}
-    recording = Recording(t=np.arange(len(motion)) * period_us / 1e6, **signals)  # type: ignore[arg-type]
+    recording = Recording(t=np.arange(len(motion)) * period_us / 1e6, **signals)
     decisions = expected_records(model, [recording])
     floats = np.column_stack([decisions[field] for field in ("confidence", "novelty", "logits")])
     values = {

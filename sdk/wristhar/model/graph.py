@@ -117,10 +117,11 @@ def _walk(nodes: tuple[Node, ...], tensors: Tensors, shapes: dict[str, Shape]) -
 
 def output_shape(node: Node, inputs: list[Shape], tensors: Tensors) -> Shape | None:
     """What `node` makes of `inputs`, or None if it cannot take them."""
-    weight, bias, table = (
-        getattr(tensors.get(f"{node.name}.{part}"), "shape", ())
-        for part in ("weight", "bias", "table")
-    )
+
+    def shape(part: str) -> tuple[int, ...]:
+        return getattr(tensors.get(f"{node.name}.{part}"), "shape", ())
+
+    weight, bias, table = shape("weight"), shape("bias"), shape("table")
     match node.op, inputs:
         case "conv", [x] if len(weight) == 3 and weight[2] == x.channels and bias == weight[:1]:
             return Shape(-(-x.time // node.stride), weight[0]) if weight[1] else None

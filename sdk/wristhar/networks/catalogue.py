@@ -1,6 +1,7 @@
 """Builds an architecture by name."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def blueprint(
     """An untrained network. `width` scales its layers, in steps of four channels."""
     design = _PRESETS[arch][preset]
     sizes = {name: getattr(design, name) for name in _WIDTHS if hasattr(design, name)}
-    design = replace(
-        design, **{name: max(round(n * width / 4), 1) * 4 for name, n in sizes.items()}
+    scaled: dict[str, Any] = {name: max(round(n * width / 4), 1) * 4 for name, n in sizes.items()}
+    return replace(design, **scaled).build(
+        Builder(window, np.random.default_rng(seed)), segments, classes
     )
-    return design.build(Builder(window, np.random.default_rng(seed)), segments, classes)

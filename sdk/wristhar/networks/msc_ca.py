@@ -35,7 +35,9 @@ class MscCa:
         x = net.mixer("attention", "attention", x, x, self.heads, self.head_size)
         net.node("features", "mean", x)
         x = net.history(segments)
-        return net.head(self._context(net, x) if segments > 1 else x, self.embedding, classes)
+        if segments > 1:
+            x = associate(net, x, self.retention_layers, self.heads, self.head_size)
+        return net.head(x, self.embedding, classes)
 
     def _scales(self, net: Builder) -> str:
         def stride(x: str) -> int:
@@ -54,14 +56,16 @@ class MscCa:
             paths.append(x)
         return net.node("scales", "concat", *paths)
 
-    def _context(self, net: Builder, x: str) -> str:
-        associated = net.depthwise("association", x, 3, causal=True)
-        x = net.node("association_sum", "add", x, associated)
-        for layer in range(1, self.retention_layers + 1):
-            # Only the newest segment is decided, so the deepest layer asks for it alone.
-            query = net.node("newest", "last", x) if layer == self.retention_layers else x
-            x = net.mixer(f"retention{layer}", "retention", query, x, self.heads, self.head_size)
-        return x
+
+def associate(net: Builder, x: str, layers: int, heads: int, head_size: int) -> str:
+    """The context: fragment association, then retention over the history `x`."""
+    associated = net.depthwise("association", x, 3, causal=True)
+    x = net.node("association_sum", "add", x, associated)
+    for layer in range(1, layers + 1):
+        # Only the newest segment is decided, so the deepest layer asks for it alone.
+        query = net.node("newest", "last", x) if layer == layers else x
+        x = net.mixer(f"retention{layer}", "retention", query, x, heads, head_size)
+    return x
 
 
 PRESETS = {

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from wristhar.model.graph import WINDOW
 from wristhar.networks.builder import Blueprint, Builder
+from wristhar.networks.msc_ca import associate
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Msfe:
     temporal1: int
     temporal2: int
     embedding: int
+    retention: bool
+    """The paper has no context. This takes MSC-CA's in place of a mean, which lets go slowly."""
 
     def build(self, net: Builder, segments: int, classes: int) -> Blueprint:
         time, channels = net.shapes[WINDOW]
@@ -33,12 +36,14 @@ class Msfe:
         x = net.conv("temporal2", x, self.temporal2, 3, norm=True, relu=True)
         net.node("features", "mean", x)
         x = net.history(segments)
-        if segments > 1:  # the paper has no context: this one is the mean of the segments
+        if segments > 1 and self.retention:
+            x = associate(net, x, 1, self.heads // 2, 2 * self.head_size)
+        elif segments > 1:
             x = net.node("context", "mean", x)
         return net.head(x, self.embedding, classes)
 
 
 PRESETS = {
-    "wrist": Msfe(32, 16, 4, 8, 48, 48, 32),
-    "paper": Msfe(128, 30, 4, 32, 256, 432, 96),
+    "wrist": Msfe(32, 16, 4, 8, 48, 48, 32, True),
+    "paper": Msfe(128, 30, 4, 32, 256, 432, 96, False),
 }

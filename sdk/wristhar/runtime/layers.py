@@ -141,7 +141,7 @@ class Layers:
         return Layer("attention", {"heads": heads, "softmax": self._softmax(node)}, scratch)
 
     def _part(self, node: Node, part: str) -> NDArray[Any]:
-        return np.require(self._model.tensors[f"{node.name}.{part}"], requirements="CA")
+        return np.require(self._model.tensors[f"{node.name}.{part}"], requirements=("C", "A"))
 
     def _zeros(self, node: Node) -> dict[str, int]:
         source, output = self._values[node.inputs[-1]], self._values[node.name]

@@ -56,7 +56,8 @@ def choose_layout(recordings: Sequence[Recording], settings: Settings) -> tuple[
         magnetometer=wish.magnetometer,
     )
     _check_sensors(recordings, front_end)
-    return front_end, wish.segments or (1 if captures else _SEGMENTS)
+    no_context = captures or (settings.arch, settings.preset) == ("msfe", "paper")
+    return front_end, wish.segments or (1 if no_context else _SEGMENTS)
 
 
 def _unbroken_seconds(recording: Recording) -> list[float]:

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import torch
@@ -69,7 +69,7 @@ def infer(
     """The logits and embedding at every window, as a recogniser would give them."""
     features = encode_all(network, windows)
     history = torch.from_numpy(windows.history(np.arange(len(windows)), segments))
-    outputs = [network.classify(features[index]) for index in history.split(_CHUNK)]
+    outputs = [network.classify(features[index]) for index in torch.split(history, _CHUNK)]
     logits, embedding = (torch.cat(part).numpy() for part in zip(*outputs, strict=True))
     return logits, embedding
 
@@ -198,7 +198,7 @@ class Trainer:
     def _optimiser(self, steps: int, rate: float) -> Callable[[Tensor], None]:
         """AdamW, with a short warm-up and then a cosine decay to zero."""
         parameters = [p for p in self._module.parameters() if p.requires_grad]
-        groups = [
+        groups: list[dict[str, Any]] = [
             {"params": [p for p in parameters if p.ndim > 1]},
             {"params": [p for p in parameters if p.ndim <= 1], "weight_decay": 0.0},
         ]

@@ -13,7 +13,8 @@ def classification_loss(
     entropy = functional.cross_entropy(logits, label, reduction="none", label_smoothing=smoothing)
     probability = logits.softmax(dim=1)
     cosine = probability.gather(1, label[:, None])[:, 0] / probability.norm(dim=1)
-    return (weights[label] * (entropy + cosine_weight * (1 - cosine))).mean()
+    loss: Tensor = weights[label] * (entropy + cosine_weight * (1 - cosine))
+    return loss.mean()
 
 
 def distillation_loss(logits: Tensor, teacher: Tensor) -> Tensor:

@@ -62,13 +62,13 @@ def partition(recordings: Sequence[Recording], split: Split) -> Parts:
     known = dict.fromkeys(split.train, 0) | dict.fromkeys(split.validation, 1)
     known |= dict.fromkeys(split.test, 2)
     # A folder may have been renamed or copied: its people are then known by their recordings.
-    seen = {
+    owner = {
         name(r): split.recordings[key]
         for r in recordings
         if (key := fingerprint(r)) in split.recordings
     }
     for recording in recordings:
-        parts[known.get(seen.get(name(recording), name(recording)), 2)].append(recording)
+        parts[known.get(owner.get(name(recording), name(recording)), 2)].append(recording)
     return parts
 
 

@@ -30,8 +30,8 @@ from wristhar.training.settings import Settings
 from wristhar.training.windows import Windows, cut, cut_augmented
 
 _log = logging.getLogger(__name__)
-_PASSES = 24
-_LEAST_STEPS, _MOST_STEPS = 600, 14_000
+_EXAMPLES_PER_ROOT = 6000  # examples trained on, for each square root of the windows' count
+_LEAST_STEPS, _MOST_STEPS = 400, 12_000
 
 
 class TrainingInterrupted(KeyboardInterrupt):
@@ -134,8 +134,8 @@ def _fit(
 
 
 def default_steps(windows: int, batch: int) -> int:
-    """Enough for a small data set, and minutes for a large one."""
-    return int(np.clip(_PASSES * windows / batch, _LEAST_STEPS, _MOST_STEPS))
+    """A small data set gains from many more passes than a large one can afford."""
+    return int(np.clip(_EXAMPLES_PER_ROOT * windows**0.5 / batch, _LEAST_STEPS, _MOST_STEPS))
 
 
 def _scores(model: Model, recordings: Sequence[Recording]) -> dict[str, Any]:
@@ -195,7 +195,8 @@ def _labels(recordings: Sequence[Recording]) -> tuple[str, ...]:
 def _long_enough(
     recordings: Sequence[Recording], front_end: FrontEnd, labels: Sequence[str]
 ) -> list[Recording]:
-    usable, short = [], []
+    usable: list[Recording] = []
+    short: list[Recording] = []
     for recording in recordings:
         has_window = len(cut([recording], front_end, labels).labelled) > 0
         (usable if has_window else short).append(recording)

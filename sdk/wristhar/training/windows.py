@@ -49,7 +49,7 @@ class Windows:
 
     def take(self, index: NDArray[np.intp]) -> NDArray[np.float32]:
         """(len(index), length, channels)."""
-        return self.frames[self.ends[index, None] + np.arange(-self.length, 0)]
+        return np.take(self.frames, self.ends[index, None] + np.arange(-self.length, 0), axis=0)
 
     def history(self, index: NDArray[np.intp], segments: int) -> NDArray[np.intp]:
         """The windows that a recogniser would remember at each of `index`, oldest first."""

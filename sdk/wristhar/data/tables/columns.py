@@ -82,8 +82,8 @@ def channels_of(table: Table, columns: str | None) -> list[Channel]:
     used = {column for triple in triples for column in triple.columns}
     for column, (key, unit, _) in enumerate(sheet.names):
         stated = unit if unit and unit.quantity == "pressure" else None
-        named = (stated or meaning_of(key) == "pressure") and not is_time(key)
-        if named and column not in used and any(map(is_number, table.cells(column))):
+        pressure = (stated or meaning_of(key) == "pressure") and not is_time(key)
+        if pressure and column not in used and any(map(is_number, table.cells(column))):
             usual = units.KILOPASCAL if sheet.format is formats.PLAIN else None
             channels.append(Channel(sheet, "pressure", key, hint, (column,), stated, usual))
     if not channels:
