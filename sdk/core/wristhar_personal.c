@@ -2,8 +2,9 @@
 
 #include "wristhar_math.h"
 
-#define PRIOR_EXAMPLES 4.0f /* the trained centre counts as this many examples */
-#define SCORE_WEIGHT 0.5f   /* of the change in the Gaussian score, against the network's logit */
+#define PRIOR_EXAMPLES 3.0f /* the trained centre counts as this many examples */
+#define RECENCY 3.0f        /* the nth example of a class weighs about n to the power RECENCY - 1 */
+#define TEMPERATURE 4.0f    /* two scores of the same evidence, summed, would be far too sure */
 #define MAX_EXAMPLES 256u   /* from here on, new examples slowly replace the old */
 
 void wristhar_personal_clear(wristhar_personal *personal, const wristhar_model *model) {
@@ -21,7 +22,8 @@ void wristhar_personal_learn(wristhar_personal *personal, const wristhar_model *
         return;
     }
     personal->count[label] += personal->count[label] < MAX_EXAMPLES;
-    share = 1.0f / (float)personal->count[label];
+    /* The context of a lesson's first windows still holds what came before it. */
+    share = RECENCY / ((float)personal->count[label] + (RECENCY - 1.0f));
     for (int32_t i = 0; i < size; i++) {
         mean[i] += (whitened[i] - mean[i]) * share;
     }
@@ -49,11 +51,23 @@ float wristhar_personal_distance(const wristhar_personal *personal, const wristh
 
 void wristhar_personal_adjust(const wristhar_personal *personal, const wristhar_model *model,
                               const float *whitened, float *logits) {
+    uint32_t taught = 0;
+    float highest = logits[0], nearest = 0.0f;
     for (int32_t label = 0; label < model->label_count; label++) {
-        if (personal->count[label] > 0) {
-            const float moved = wristhar_personal_distance(personal, model, label, whitened);
-            const float trained = distance(personal, model, label, whitened, 0.0f);
-            logits[label] -= SCORE_WEIGHT * 0.5f * (moved - trained);
-        }
+        taught |= personal->count[label];
+    }
+    if (!taught) {
+        return;
+    }
+    /* Both scores are taken from their best before teaching, so the logits keep their level. */
+    for (int32_t label = 0; label < model->label_count; label++) {
+        const float trained = distance(personal, model, label, whitened, 0.0f);
+        nearest = label == 0 || trained < nearest ? trained : nearest;
+        highest = logits[label] > highest ? logits[label] : highest;
+    }
+    for (int32_t label = 0; label < model->label_count; label++) {
+        const float moved = wristhar_personal_distance(personal, model, label, whitened);
+        const float gain = logits[label] - highest + 0.5f * (nearest - moved);
+        logits[label] = highest + gain / TEMPERATURE;
     }
 }

@@ -18,7 +18,7 @@ void wristhar_personal_learn(wristhar_personal *personal, const wristhar_model *
 /* The squared distance from a class's centre, where the examples have moved it. */
 float wristhar_personal_distance(const wristhar_personal *personal, const wristhar_model *model,
                                  int32_t label, const float *whitened);
-/* Adds to each taught class's logit what the move of its centre has changed. */
+/* Once anything is taught, blends every class's logit with its Gaussian score. */
 void wristhar_personal_adjust(const wristhar_personal *personal, const wristhar_model *model,
                               const float *whitened, float *logits);
 
