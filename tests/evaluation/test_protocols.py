@@ -97,8 +97,10 @@ def test_training_sees_varied_windows_and_no_test_label(float_model, monkeypatch
     monkeypatch.setattr(
         loop.Trainer,
         "run",
-        lambda self, *_: passes.append([self.passes(np.random.default_rng(n)) for n in (1, 2)])
-        or self.network.eval(),
+        lambda self, *_: (
+            passes.append([self.passes(np.random.default_rng(n)) for n in (1, 2)])
+            or self.network.eval()
+        ),
     )
     recordings, protocol = generated_people(2), Protocol(validation="loso")
     protocols.cross_validate(float_model.description, recordings, protocol)

@@ -83,11 +83,10 @@ def _conv2d(before: int, width: int, kernel: int, stride: int = 1) -> list[nn.Mo
 
 def _dense(*widths: int, dropout: float = 0.0) -> list[nn.Module]:
     """Dropout before each layer, and ReLU between them."""
-    return [
-        layer
-        for before, width in pairwise(widths)
-        for layer in (nn.Dropout(dropout), nn.Linear(before, width), nn.ReLU())
-    ][:-1]
+    layers: list[nn.Module] = []
+    for before, width in pairwise(widths):
+        layers += [nn.Dropout(dropout), nn.Linear(before, width), nn.ReLU()]
+    return layers[:-1]
 
 
 def _lstm(window: Shape, classes: int, size: Scaled) -> Baseline:
