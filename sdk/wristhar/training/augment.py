@@ -29,12 +29,13 @@ def augment(
     stretch = max(_factor(rng, settings.pace), least)
     vigour = _factor(rng, settings.vigour)
     detail = rng.uniform(-settings.bandwidth, settings.bandwidth)
+    swing = _factor(rng, settings.swing) if settings.swing else 1.0
     signals = {}
     for name in ("acc", "gyro"):
         if (signal := getattr(recording, name)) is not None:
             signal = _rescale(signal, recording.rate_hz * _POSTURE_S, vigour)
             signal = _rescale(signal, max(recording.rate_hz * _DETAIL_S, 3), 1 + detail)
-            signal = signal / np.float32(stretch) if name == "gyro" else signal
+            signal = signal / np.float32(stretch / swing) if name == "gyro" else signal
             signals[name] = _sensor_errors(signal, name, settings, rng)
     spans = tuple(Span(s.start * stretch, s.end * stretch, s.label) for s in recording.spans)
     varied = replace(recording, t=recording.t * stretch, spans=spans, **signals)  # type: ignore[arg-type]

@@ -1,0 +1,66 @@
+"""What the `daily` models are trained on, and how."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wristhar.data.load import load_data
+from wristhar.data.recording import Recording
+from wristhar.model.model import Model
+from wristhar.training.settings import Settings
+from wristhar.training.train import train
+from wristhar_export.compress.quantise import quantise
+
+SHIPPED_SETS: Mapping[str, Mapping[str, str]] = {
+    "wisdm2019": {
+        "walking": "walking",
+        "jogging": "running",
+        "stairs": "stairs",
+        "sitting": "sitting",
+        "typing": "sitting",
+        "writing": "sitting",
+        "standing": "standing",
+    },
+    "dsads": {
+        "walking in a parking lot": "walking",
+        "walking on a treadmill in flat position": "walking",
+        "walking on a treadmill in inclined position": "walking",
+        "running on a treadmill": "running",
+        "ascending stairs": "stairs",
+        "descending stairs": "stairs",
+        "sitting": "sitting",
+        "standing": "standing",
+        "standing in an elevator still": "standing",
+    },
+    "sp-sw-har": {"WALKING": "walking", "TURNING": "walking", "SEATED": "sitting"},
+}
+"""The sets whose licence lets their weights ship, and what each of their labels becomes."""
+MOVING = ("walking", "running", "stairs")
+CHANNELS = {"daily": "gravity", "daily-acc": "accelerometer"}
+
+_SETTINGS: Mapping[str, Any] = {
+    # Another make of device looks more novel than another person does.
+    "strictness": 0.02,
+    "input": {"window_s": 3.2, "segments": 8},
+    "augment": {"pace": 0.3, "vigour": 0.6},
+    "fit": {"steps": 3000, "changes": 0.5},
+    "split": {"test": 0.12, "validation": 0.05},
+}
+
+
+def read_set(folder: Path, name: str, labels: Mapping[str, str]) -> list[Recording]:
+    """The recordings of one set under `folder` that have any of `labels`, renamed."""
+    recordings = load_data(folder / name, label_map={**labels, "*": None})
+    return [replace(recording, dataset=name) for recording in recordings]
+
+
+def build(name: str, recordings: Sequence[Recording], changes: Mapping[str, Any]) -> Model:
+    """The quantised model `name`, with `changes` to the recipe's settings."""
+    settings = Settings().updated(_SETTINGS).updated({"input": {"channels": CHANNELS[name]}})
+    model = train(recordings, settings.updated(changes))
+    # People pause during a trial, but a watch that lies still is never walking.
+    moving = np.array([label in MOVING for label in model.labels], np.float32)
+    return quantise(model.changed({"classes.moving": moving}))
