@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from wristhar.adaptation.adapt import Adaptation, adapt
     from wristhar.data.load import load_data
     from wristhar.data.options import ReadOptions
     from wristhar.data.plain import write_recording
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from wristhar.training.train import train
 
 _HOMES = {
+    "adaptation.adapt": ("Adaptation", "adapt"),
     "data.load": ("load_data",),
     "data.options": ("ReadOptions",),
     "data.plain": ("write_recording",),
@@ -41,6 +43,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Adaptation",
     "DataError",
     "Decision",
     "Decisions",
@@ -56,6 +59,7 @@ __all__ = [
     "Span",
     "Status",
     "WristharError",
+    "adapt",
     "evaluate",
     "load_data",
     "load_model",
