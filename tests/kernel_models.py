@@ -15,7 +15,7 @@ ARCHITECTURES = {
     "paper msc-ca": (msc_ca.PRESETS["paper"], Shape(64, 12), 8),
     "paper msfe": (msfe.PRESETS["paper"], Shape(30, 12), 1),
     "odd msc-ca": (msc_ca.MscCa(19, True, 21, 2, 5, 35, 3, 6, 2, 13), Shape(45, 12), 5),
-    "odd msfe": (msfe.Msfe(23, 17, 3, 5, 37, 18, 7), Shape(50, 12), 1),
+    "odd msfe": (msfe.Msfe(23, 17, 3, 5, 37, 18, 7, False), Shape(50, 12), 1),
 }
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,9 @@ def joined(parts: Sequence[Recording]) -> Recording:
     starts = np.cumsum([0.0] + [part.duration + 1 / part.rate_hz for part in parts[:-1]])
     times = [part.t - part.t[0] + start for part, start in zip(parts, starts, strict=True)]
     spans = (Span(t[0], t[-1], part.labels[0]) for part, t in zip(parts, times, strict=True))
-    signals = {name: np.concatenate([getattr(p, name) for p in parts]) for name in parts[0].sensors}
+    signals: dict[str, Any] = {
+        name: np.concatenate([getattr(part, name) for part in parts]) for name in parts[0].sensors
+    }
     return replace(parts[0], t=np.concatenate(times), spans=tuple(spans), **signals)
 
 

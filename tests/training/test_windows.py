@@ -43,6 +43,16 @@ def test_augmentation_that_is_off_changes_nothing():
         np.testing.assert_allclose(getattr(same, name), getattr(recording, name), atol=1e-6)
 
 
+def test_pauses_are_at_rest_and_take_about_their_share():
+    recording = generated_motion(600, kind="shake")
+    settings = NO_AUGMENTATION.model_copy(update={"pauses": 0.2})
+    paused = augment(recording, settings, FrontEnd(), np.random.default_rng(0))
+    halted = np.abs(paused.gyro).max(axis=1) < 1e-5
+    assert 0.08 < halted.mean() < 0.2 and paused.spans == recording.spans
+    np.testing.assert_allclose(np.linalg.norm(paused.acc[halted], axis=1), 9.81, atol=0.02)
+    assert np.isclose(paused.acc, recording.acc, atol=1e-4).all(axis=1).mean() > 0.7
+
+
 def test_keeping_direction_neither_mirrors_nor_turns_far():
     recording, rng = generated_motion(5, kind="rest"), np.random.default_rng(0)
 

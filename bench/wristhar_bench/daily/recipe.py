@@ -43,9 +43,9 @@ CHANNELS = {"daily": "gravity", "daily-acc": "accelerometer"}
 
 _SETTINGS: Mapping[str, Any] = {
     # Another make of device looks more novel than another person does.
-    "strictness": 0.02,
+    "strictness": 0.01,
     "input": {"window_s": 3.2, "segments": 8},
-    "augment": {"pace": 0.3, "vigour": 0.6},
+    "augment": {"pace": 0.4, "vigour": 0.8, "pauses": 0.15},
     "fit": {"steps": 3000, "changes": 0.5},
     "split": {"test": 0.12, "validation": 0.05},
 }

@@ -64,7 +64,7 @@ class Bouts:
         to be in different classes. Gibbs sampling weighs that for all bouts at once.
         """
         rng, chains = np.random.default_rng(0), np.arange(_CHAINS)
-        used = np.flatnonzero(np.isfinite(evidence).any(axis=1))
+        used = np.flatnonzero(np.isfinite(evidence).any(axis=1)).tolist()
         label = np.full((len(evidence), _CHAINS), -1)
         votes = np.zeros(evidence.shape)
         sums = np.zeros((_CHAINS, evidence.shape[1], self.means.shape[1]))
@@ -107,7 +107,7 @@ class Bouts:
 def _unit_steps(points: Floats) -> Floats:
     """Scaled so that windows two apart, which do not overlap, differ by √2."""
     steps = points[2:] - points[:-2]
-    return points / np.sqrt(max(np.square(steps).sum() / max(2 * len(steps), 1), 1e-12))
+    return points / float(np.sqrt(max(np.square(steps).sum() / max(2 * len(steps), 1), 1e-12)))
 
 
 def _normalised(points: Floats) -> Floats:

@@ -48,8 +48,8 @@ class Head:
         # Adding the change leaves the rows that have none exactly as they were.
         added = ((0, len(self.labels) - len(model.labels)), (0, 0))
         change = self.weight - np.pad(Head.of(model).weight, added)
-        weight = np.pad(model.float_weights()[f"{LOGITS}.weight"][:, 0], added)
-        weight = weight + change @ model.tensors["classes.whitening"]
+        earlier = np.pad(model.float_weights()[f"{LOGITS}.weight"][:, 0], added)
+        weight = earlier + change @ model.tensors["classes.whitening"]
         floats = {
             f"{LOGITS}.weight": weight[:, None],
             f"{LOGITS}.bias": self.bias,

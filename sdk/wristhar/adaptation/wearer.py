@@ -70,7 +70,7 @@ class Wearer:
         """The whitened embedding of each row of windows, oldest first."""
         whitening = self.model.tensors["classes.whitening"].astype(np.float64)
         parts = [self.network.classify(self.features[rows])[1] for rows in _batches(histories)]
-        return np.concatenate([np.zeros((0, len(whitening))), *parts]) @ whitening.T
+        return np.asarray(np.concatenate([np.zeros((0, len(whitening))), *parts]) @ whitening.T)
 
     def alone(self, index: Labels) -> Floats:
         """These windows, each with no context but itself."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from wristhar.data.recording import Recording, Span
+from wristhar.data.recording import GRAVITY, Recording, Span
 from wristhar.data.wearing import MIRROR, random_rotation, transformed
 from wristhar.model.description import FrontEnd
 from wristhar.training.settings import AugmentSettings
@@ -14,6 +14,7 @@ from wristhar.training.settings import AugmentSettings
 _ROTATION_WITH_DIRECTION_DEG = 15.0
 _POSTURE_S = 1.5  # what is slower than this is posture, and keeps its size
 _DETAIL_S = 0.14  # what is quicker than this differs with a device's filter and rate
+_PAUSE_S, _HALTING_S = (1.0, 2.5), 0.5
 # One standard deviation of a consumer sensor, in m/s² and rad/s.
 _BIAS = {"acc": 0.08, "gyro": 0.008}
 _NOISE = {"acc": 0.015, "gyro": 0.003}
@@ -29,13 +30,14 @@ def augment(
     stretch = max(_factor(rng, settings.pace), least)
     vigour = _factor(rng, settings.vigour)
     detail = rng.uniform(-settings.bandwidth, settings.bandwidth)
-    swing = _factor(rng, settings.swing) if settings.swing else 1.0
+    if settings.pauses:
+        recording = _paused(recording, settings.pauses, rng)
     signals = {}
     for name in ("acc", "gyro"):
         if (signal := getattr(recording, name)) is not None:
             signal = _rescale(signal, recording.rate_hz * _POSTURE_S, vigour)
             signal = _rescale(signal, max(recording.rate_hz * _DETAIL_S, 3), 1 + detail)
-            signal = signal / np.float32(stretch / swing) if name == "gyro" else signal
+            signal = signal / np.float32(stretch) if name == "gyro" else signal
             signals[name] = _sensor_errors(signal, name, settings, rng)
     spans = tuple(Span(s.start * stretch, s.end * stretch, s.label) for s in recording.spans)
     varied = replace(recording, t=recording.t * stretch, spans=spans, **signals)  # type: ignore[arg-type]
@@ -45,6 +47,18 @@ def augment(
 def _factor(rng: np.random.Generator, spread: float) -> float:
     """From 1 / (1 + spread) to 1 + spread."""
     return float((1 + spread) ** rng.uniform(-1, 1))
+
+
+def _paused(recording: Recording, share: float, rng: np.random.Generator) -> Recording:
+    """The motion fades out for a moment here and there, and the posture stays."""
+    t, halted = recording.t, np.zeros(len(recording), np.float32)
+    for _ in range(rng.poisson(share * recording.duration / np.mean(_PAUSE_S))):
+        halted[np.abs(t - rng.uniform(t[0], t[-1])) < rng.uniform(*_PAUSE_S) / 2] = 1
+    halted = uniform_filter1d(halted, int(recording.rate_hz * _HALTING_S) | 1)[:, None]
+    rest = _rescale(recording.acc, recording.rate_hz * _POSTURE_S, 0)
+    rest *= GRAVITY / np.maximum(np.linalg.norm(rest, axis=1, keepdims=True), 1e-3)
+    gyro = None if recording.gyro is None else recording.gyro * (1 - halted)
+    return replace(recording, acc=recording.acc + halted * (rest - recording.acc), gyro=gyro)
 
 
 def _rescale(signal: NDArray[np.float32], samples: float, gain: float) -> NDArray[np.float32]:

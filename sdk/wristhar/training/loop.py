@@ -99,7 +99,7 @@ class Trainer:
         with repeatable(seed, sum(p.numel() for p in self._module.parameters())):
             try:
                 self._train_windows(steps, rng)
-                self._keep_best(margin=_OVERFIT)
+                self._keep_best(margin=self._noise())
                 if self.segments > 1:
                     self._train_context(math.ceil(steps * _CONTEXT_SHARE), rng)
             except KeyboardInterrupt:
@@ -232,6 +232,11 @@ class Trainer:
         if self._best is None or score >= self._best[0]:
             self._best = score, copy.deepcopy(self._module.state_dict())
         return score
+
+    def _noise(self) -> float:
+        """How far validation scores may differ by chance. One person's windows swing widely."""
+        count = 0 if self.validation is None else len(self.validation.labelled)
+        return max(_OVERFIT, 2 / math.sqrt(max(count, 1)))
 
     def _keep_best(self, margin: float) -> None:
         score = self._validate()

@@ -43,8 +43,8 @@ class AugmentSettings(_Section):
     """None mirrors unless the input keeps direction."""
     pace: float = Field(default=0.15, ge=0, le=1)
     vigour: float = Field(default=0.25, ge=0, le=2)
-    swing: float = Field(default=0.0, ge=0, le=2)
-    """Like `vigour`, for the turning alone: people swing their arms more or less at one pace."""
+    pauses: float = Field(default=0.0, ge=0, le=0.5)
+    """The share of time in which motion halts briefly, which teaches how it starts and stops."""
     bandwidth: float = Field(default=0.5, ge=0, le=1)
     bias: float = Field(default=1.0, ge=0, le=10)
     noise: float = Field(default=1.0, ge=0, le=10)
