@@ -89,7 +89,7 @@ class Bouts:
                 label[bout] = (score / temperature + rng.gumbel(size=score.shape)).argmax(axis=1)
                 add(bout, 1)
                 if 2 * sweep >= _SWEEPS:
-                    votes[bout] += np.bincount(label[bout], minlength=votes.shape[1])
+                    votes[bout] += np.bincount(label[bout], minlength=len(votes[bout]))
         return np.where(votes.any(axis=1), votes.argmax(axis=1), -1)
 
     def _neighbours(self, bout: int) -> list[int]:
