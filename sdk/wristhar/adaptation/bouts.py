@@ -64,7 +64,9 @@ class Bouts:
         to be in different classes. Gibbs sampling weighs that for all bouts at once.
         """
         rng, chains = np.random.default_rng(0), np.arange(_CHAINS)
-        used = np.flatnonzero(np.isfinite(evidence).any(axis=1)).tolist()
+        possible = np.flatnonzero(np.isfinite(evidence).any(axis=1))
+        # The least sure go first, or a sure bout would give way to them and stay away.
+        used = possible[np.argsort(evidence[possible].max(axis=1), kind="stable")].tolist()
         label = np.full((len(evidence), _CHAINS), -1)
         votes = np.zeros(evidence.shape)
         sums = np.zeros((_CHAINS, evidence.shape[1], self.means.shape[1]))
