@@ -6,8 +6,10 @@ enum { LAST_THRESHOLD = 50 }; /* there is one for each per cent of strictness */
 
 void wristhar_whiten(const wristhar_model *model, const float *embedding, float *whitened) {
     const float *weight = model->classes.whitening;
+    WRISTHAR_SMALL
     for (int32_t row = 0; row < model->shapes.embedding; row++) {
         float sum = 0.0f;
+        WRISTHAR_SMALL
         for (int32_t column = 0; column <= row; column++) {
             sum += *weight++ * embedding[column];
         }
@@ -18,6 +20,7 @@ void wristhar_whiten(const wristhar_model *model, const float *embedding, float 
 /* The class with the highest logit, or WRISTHAR_UNKNOWN if stillness rules them all out. */
 static int32_t likeliest(const wristhar_model *model, const float *logits, int still) {
     int32_t best = WRISTHAR_UNKNOWN;
+    WRISTHAR_SMALL
     for (int32_t label = 0; label < model->label_count; label++) {
         const int possible = !(still && model->classes.moving[label]);
         if (possible && (best == WRISTHAR_UNKNOWN || logits[label] > logits[best])) {
@@ -31,6 +34,7 @@ static int32_t likeliest(const wristhar_model *model, const float *logits, int s
 static float probability(const wristhar_model *model, const float *logits, int32_t label,
                          float highest) {
     float total = 0.0f;
+    WRISTHAR_SMALL
     for (int32_t other = 0; other < model->label_count; other++) {
         total += wristhar_exp(logits[other] - highest);
     }

@@ -3,6 +3,7 @@
 #define WRISTHAR_KERNEL_MATH_H
 
 #include "wristhar_kernels.h"
+#include "wristhar_loops.h"
 
 /* No fused multiply-add, whatever the compiler's flags. */
 #if defined(__clang__)
@@ -21,27 +22,6 @@
 #define WRISTHAR_INLINE static __inline
 #define wristhar_copy_bytes memcpy
 #define wristhar_fill_bytes memset
-#endif
-
-/* Before a loop whose count is a small constant, once its function is inlined; and before one
- * that would only grow. */
-#if defined(__clang__) && defined(__OPTIMIZE__)
-#define WRISTHAR_UNROLL _Pragma("clang loop unroll(full)")
-#define WRISTHAR_ROLLED _Pragma("clang loop unroll(disable)")
-#pragma clang diagnostic ignored "-Wpass-failed"
-#elif defined(__GNUC__) && __GNUC__ >= 8
-#define WRISTHAR_UNROLL _Pragma("GCC unroll 32")
-#define WRISTHAR_ROLLED _Pragma("GCC unroll 1")
-#else
-#define WRISTHAR_UNROLL
-#define WRISTHAR_ROLLED
-#endif
-
-/* Before a loop that is not worth a microcontroller's flash to unroll. */
-#if defined(__thumb__) || defined(__riscv)
-#define WRISTHAR_SMALL WRISTHAR_ROLLED
-#else
-#define WRISTHAR_SMALL
 #endif
 
 /* 2^-f = 1 - f * (C1 - f * (C2 - f * C3)) for f from 0 to 1, in Q15. */

@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "wristhar_loops.h"
+
 /* No fused multiply-add, whatever the flags: an Arduino library cannot choose them. */
 #if defined(__clang__)
 #pragma STDC FP_CONTRACT OFF
@@ -51,6 +53,7 @@ typedef union wristhar_word {
 static inline int wristhar_within(const float *values, int32_t count, float limit) {
     wristhar_word highest, word;
     highest.value = limit;
+    WRISTHAR_SMALL
     for (int32_t i = 0; i < count; i++) {
         wristhar_copy(&word.bits, values + i, sizeof word.bits);
         if ((word.bits & 0x7FFFFFFFu) > highest.bits) {

@@ -24,6 +24,7 @@ void wristhar_personal_learn(wristhar_personal *personal, const wristhar_model *
     personal->count[label] += personal->count[label] < MAX_EXAMPLES;
     /* The context of a lesson's first windows still holds what came before it. */
     share = RECENCY / ((float)personal->count[label] + (RECENCY - 1.0f));
+    WRISTHAR_SMALL
     for (int32_t i = 0; i < size; i++) {
         mean[i] += (whitened[i] - mean[i]) * share;
     }
@@ -36,6 +37,7 @@ static float distance(const wristhar_personal *personal, const wristhar_model *m
     const float *centre = model->classes.centre + label * size;
     const float *mean = personal->mean + label * size;
     float sum = 0.0f;
+    WRISTHAR_SMALL
     for (int32_t i = 0; i < size; i++) {
         const float offset = whitened[i] - (centre[i] + (mean[i] - centre[i]) * pull);
         sum += offset * offset;
@@ -53,6 +55,7 @@ void wristhar_personal_adjust(const wristhar_personal *personal, const wristhar_
                               const float *whitened, float *logits) {
     uint32_t taught = 0;
     float highest = logits[0], nearest = 0.0f;
+    WRISTHAR_SMALL
     for (int32_t label = 0; label < model->label_count; label++) {
         taught |= personal->count[label];
     }
@@ -60,11 +63,13 @@ void wristhar_personal_adjust(const wristhar_personal *personal, const wristhar_
         return;
     }
     /* Both scores are taken from their best before teaching, so the logits keep their level. */
+    WRISTHAR_SMALL
     for (int32_t label = 0; label < model->label_count; label++) {
         const float trained = distance(personal, model, label, whitened, 0.0f);
         nearest = label == 0 || trained < nearest ? trained : nearest;
         highest = logits[label] > highest ? logits[label] : highest;
     }
+    WRISTHAR_SMALL
     for (int32_t label = 0; label < model->label_count; label++) {
         const float moved = wristhar_personal_distance(personal, model, label, whitened);
         const float gain = logits[label] - highest + 0.5f * (nearest - moved);

@@ -93,6 +93,7 @@ wristhar_recognizer *wristhar_recognizer_init(const wristhar_model *model, void 
 /* Drops the first `dropped` bytes of `size`, in pieces that do not overlap. */
 static void shift(void *rows, size_t size, size_t dropped) {
     int8_t *bytes = rows;
+    WRISTHAR_SMALL
     for (size_t from = dropped; from < size; from += dropped) {
         const size_t left = size - from;
         wristhar_copy(bytes + from - dropped, bytes + from, left < dropped ? left : dropped);
@@ -107,6 +108,7 @@ static int8_t quantise(float steps, int32_t zero) {
 
 static void store_frame(const wristhar_model *model, const float *frame, void *row) {
     const wristhar_network *network = &model->network;
+    WRISTHAR_SMALL
     for (int32_t i = 0; i < model->shapes.channels; i++) {
         const float value = (frame[i] - model->channel_mean[i]) * model->channel_scale[i];
         if (network->encode) {
@@ -144,6 +146,7 @@ static void *open_row(const wristhar_recognizer *recognizer, void *history, size
 static void fill_past(const wristhar_recognizer *recognizer, void *history, size_t row) {
     const size_t newest = (size_t)(recognizer->model->shapes.segments - 1) * row;
     if (recognizer->front_end.fresh || !recognizer->context) {
+        WRISTHAR_SMALL
         for (size_t at = 0; at < newest; at += row) {
             wristhar_copy((int8_t *)history + at, (int8_t *)history + newest, row);
         }
@@ -294,6 +297,7 @@ void wristhar_recognizer_window(const wristhar_recognizer *recognizer, float *wi
         wristhar_copy(window, recognizer->window, count * sizeof(float));
         return;
     }
+    WRISTHAR_SMALL
     for (size_t i = 0; i < count; i++) {
         window[i] = (float)(recognizer->window[i] - network->input_zero) * network->input_scale;
     }
@@ -319,9 +323,11 @@ wristhar_status wristhar_recognizer_decide(wristhar_recognizer *recognizer, cons
         !wristhar_within(embedding, model->shapes.embedding, MAX_OUTPUT)) {
         return WRISTHAR_BAD_ARGUMENT;
     }
+    WRISTHAR_SMALL
     for (int32_t label = 0; label < model->label_count; label++) {
         recognizer->logits[label] = logits[label];
     }
+    WRISTHAR_SMALL
     for (int32_t i = 0; i < model->shapes.embedding; i++) {
         recognizer->embedding[i] = embedding[i];
     }

@@ -25,10 +25,12 @@ void wristhar_resampler_start(wristhar_resampler *resampler, int32_t period_us, 
     resampler->ahead = 0;
     resampler->behind = 0;
     resampler->last_weights = resampler->new_weights = NONE;
+    WRISTHAR_SMALL
     for (int32_t lane = 0; lane < lanes; lane++) {
         resampler->last[lane] = values[lane];
         resampler->knots[0][lane] = values[lane] / 2;
         resampler->knots[1][lane] = 0.0f;
+        WRISTHAR_SMALL
         for (int32_t past = 2; past < WRISTHAR_KNOTS; past++) {
             resampler->knots[past][lane] = values[lane];
         }
@@ -64,6 +66,7 @@ ALWAYS_INLINE void complete_knot(wristhar_resampler *resampler, const float *__r
                                  int32_t lanes) {
     const float of_last = resampler->last_weights.behind, of_new = resampler->new_weights.behind;
     float *whole = knot(resampler, 0);
+    WRISTHAR_SMALL
     for (int32_t lane = 0; lane < lanes; lane++) {
         whole[lane] += of_last * resampler->last[lane] + of_new * values[lane];
     }
@@ -71,6 +74,7 @@ ALWAYS_INLINE void complete_knot(wristhar_resampler *resampler, const float *__r
 
 static void pass_knot(wristhar_resampler *resampler) {
     float *oldest = knot(resampler, 2);
+    WRISTHAR_SMALL
     for (int32_t lane = 0; lane < WRISTHAR_MAX_LANES; lane++) {
         oldest[lane] = 0.0f;
     }
@@ -86,6 +90,7 @@ ALWAYS_INLINE void pass_sample(wristhar_resampler *resampler, const float *__res
                                int32_t lanes) {
     const wristhar_weights weights = resampler->last_weights;
     float *behind = knot(resampler, 0), *ahead = knot(resampler, 1);
+    WRISTHAR_SMALL
     for (int32_t lane = 0; lane < lanes; lane++) {
         const float last = resampler->last[lane];
         behind[lane] += weights.behind * last;
@@ -101,6 +106,7 @@ ALWAYS_INLINE void filter(wristhar_resampler *resampler, float *__restrict frame
     const float *a = knot(resampler, -6), *b = knot(resampler, -5), *c = knot(resampler, -4);
     const float *middle = knot(resampler, -3);
     const float *x = knot(resampler, -2), *y = knot(resampler, -1), *z = knot(resampler, 0);
+    WRISTHAR_SMALL
     for (int32_t i = 0; i < lanes; i++) {
         frame[i] = (TAPS[0] * middle[i] + TAPS[1] * (c[i] + x[i])) +
                    (TAPS[2] * (b[i] + y[i]) + TAPS[3] * (a[i] + z[i]));
@@ -128,8 +134,10 @@ ALWAYS_INLINE int next(wristhar_resampler *resampler, const float *values, float
     return 0;
 }
 
-/* Nearly every model has six lanes, and loops of a known length are unrolled. */
 int wristhar_resampler_next(wristhar_resampler *resampler, const float *values, float *frame) {
-    return resampler->lanes == 6 ? next(resampler, values, frame, 6)
-                                 : next(resampler, values, frame, resampler->lanes);
+    /* Nearly every model has six lanes, and loops of a known length are unrolled. */
+    if (!WRISTHAR_SAVE_FLASH && resampler->lanes == 6) {
+        return next(resampler, values, frame, 6);
+    }
+    return next(resampler, values, frame, resampler->lanes);
 }

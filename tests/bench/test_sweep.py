@@ -67,8 +67,8 @@ def test_a_sweep_runs_on_the_cluster_and_resumes_without_it(
     assert all(pruned[cost] < whole[cost] for cost in ("params", "macs", "flash_bytes"))
 
     stop()
-    kept = sorted((tmp_path / "kept").iterdir(), key=lambda path: path.stat().st_size)
-    kept[-1].unlink()  # as if the run had been cut off before one model was trained
+    kept = sorted((tmp_path / "kept").iterdir(), key=lambda path: path.stat().st_mtime_ns)
+    kept[0].unlink()  # as if the run had been cut off before one model was trained
     done = run_command("har-bench", *sweep, "--json")
     assert done.stderr.count("] trained") == 1
     assert "] made" not in done.stderr, "the same model came out here as on the cluster"

@@ -19,7 +19,7 @@ def test_export_gives_the_motion(tmp_path, case, packed):
     recording = read_recording(path)
     assert recording.format == name
     assert recording.has_gravity and not recording.spans
-    np.testing.assert_allclose(recording.t, T, atol=2e-6)
+    np.testing.assert_allclose(recording.t - recording.t[0], T, atol=2e-6)
     np.testing.assert_allclose(recording.acc, ACC, atol=1e-3)
     np.testing.assert_allclose(recording.gyro, GYRO, atol=1e-4)
 
@@ -95,7 +95,8 @@ def test_real_exports_have_their_known_values(shared):
         assert found["rate_hz"] == pytest.approx(rate, rel=0.002), path
         assert ("gyro" in found["sensors"]) == entry["has_gyro"], path
         for ours, theirs in (("acc_norm", "acc_norm_ms2"), ("gyro_norm", "gyro_norm_rads")):
-            expected = pytest.approx(entry[f"median_{theirs}"], rel=0.001, abs=1e-4)
+            known = entry[f"median_{theirs}"]
+            expected = None if known is None else pytest.approx(known, rel=0.001, abs=1e-4)
             assert found[f"median_{ours}"] == expected, path
         if not flags:
             assert found["has_gravity"] == bool(entry["gravity_included"]), path

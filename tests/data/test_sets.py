@@ -1,13 +1,18 @@
 """Public data sets: the real files where they are at hand, and else their published layouts."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from logger_files import ACC, GYRO, G, T, save, table
-from wristhar.data.inference import acc_unit_of, gyro_unit_of, level_of
+from wristhar.data.inference import acc_unit_while_turning, gyro_unit_of
 from wristhar.data.load import load_data
 from wristhar.data.merge import Signal
+from wristhar.data.read import read_recording
 from wristhar.errors import DataError
+from wristhar.runtime.front_end import orientations
 
 
 def check_physics(recordings, *, gyro=True):
@@ -29,15 +34,27 @@ def test_sample_has_both_wrists():
         load_data("sample", position="ankle")
 
 
-def test_units_of_real_motion_are_inferred_and_never_wrongly():
+def test_units_of_real_motion_are_inferred_and_never_wrongly(tmp_path):
     right = 0
     for r in load_data("sample")[::2]:
-        in_g = acc_unit_of(level_of(Signal(r.t, r.acc / np.float32(G))))
-        in_degrees = gyro_unit_of(Signal(r.t, r.acc), Signal(r.t, np.degrees(r.gyro)))
-        assert in_g is None or in_g.name == "g"
-        assert in_degrees is None or in_degrees.name == "deg/s"
-        right += bool(in_g and in_degrees)
+        text = table("time,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z", r.t, *in_g_and_degrees(r))
+        with suppress(DataError):
+            read = read_recording(save(tmp_path, {"a.csv": text}))
+            np.testing.assert_allclose(read.acc, r.acc, atol=1e-3)
+            np.testing.assert_allclose(read.gyro, r.gyro, atol=1e-3)
+            right += 1
     assert right >= 66
+
+
+def in_g_and_degrees(recording):
+    return recording.acc.astype(float) / G, np.degrees(recording.gyro.astype(float))
+
+
+def test_real_motion_without_its_gravity_does_not_pass_for_one_g():
+    for r in load_data("sample")[::4]:
+        turns = Rotation.from_quat(orientations(r.acc, r.gyro, rate_hz=50), scalar_first=True)
+        linear = Signal(r.t, np.float32(r.acc - turns.inv().apply([0, 0, G])))
+        assert acc_unit_while_turning(linear, Signal(r.t, r.gyro)) is None
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,8 @@ def respelt(time, acc, gyro, order, marks, encoding, end, case, cell, title, ind
     if empty:
         rows[30:30] = ["", marks[0] * 6]
     last = rows[-1][: len(rows[-1]) // 2] if cut else ""
-    return (end.join([title, *rows, last]) if title else end.join([*rows, last])).encode(encoding)
+    text = end.join([title, *rows, last]) if title else end.join([*rows, last])
+    return text.replace("\N{GREEK CAPITAL LETTER MU}", "µ").encode(encoding)
 
 
 @settings(max_examples=150)

@@ -41,8 +41,9 @@ SHIPPED_SETS: Mapping[str, Mapping[str, str]] = {
 MOVING = ("walking", "running", "stairs")
 CHANNELS = {"daily": "gravity", "daily-acc": "accelerometer"}
 
+# Leaving out a data set makes its novelty 1.1 to 1.4 times that of a new person on a known device.
+_OTHER_DEVICE = 1.25
 _SETTINGS: Mapping[str, Any] = {
-    # Another make of device looks more novel than another person does.
     "strictness": 0.01,
     "input": {"window_s": 3.2, "segments": 8},
     "augment": {"pace": 0.4, "vigour": 0.8, "pauses": 0.15},
@@ -63,4 +64,5 @@ def build(name: str, recordings: Sequence[Recording], changes: Mapping[str, Any]
     model = train(recordings, settings.updated(changes))
     # People pause during a trial, but a watch that lies still is never walking.
     moving = np.array([label in MOVING for label in model.labels], np.float32)
-    return quantise(model.changed({"classes.moving": moving}))
+    threshold = model.tensors["classes.threshold"] * np.float32(_OTHER_DEVICE)
+    return quantise(model.changed({"classes.moving": moving, "classes.threshold": threshold}))

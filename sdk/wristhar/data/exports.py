@@ -75,9 +75,17 @@ def _document(path: Path) -> Document:
         if re.match(r"\s*(?:\{\s*[\"}]|\[\s*[\[{\]])", start) or path.suffix.lower() == ".json":
             limits.check_size(path, limits.JSON_BYTES, "JSON")
             return read_json(str(path), path.stem, start + stream.read())
-    least = 2 if meaning_of(split_sensor_words(path.stem)[0]) == "pressure" else 3
-    table = find_table(str(path), path.stem, partial(open_text, path), least)
+    hint = _hint(path)
+    least = 2 if meaning_of(split_sensor_words(hint)[0]) == "pressure" else 3
+    table = find_table(str(path), hint, partial(open_text, path), least)
     return Document([table], remarks=code_page_remarks(path, table.skip))
+
+
+def _hint(path: Path) -> str:
+    """The file's name, with its folder's if only that names a sensor, as in gyro/walk.csv."""
+    words, rest = split_sensor_words(path.parent.name)
+    by_folder = words and not rest.strip(" _-.()") and not split_sensor_words(path.stem)[0]
+    return f"{path.parent.name} {path.stem}" if by_folder else path.stem
 
 
 def _metadata(path: Path) -> dict[str, str]:

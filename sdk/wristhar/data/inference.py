@@ -14,6 +14,7 @@ from wristhar.data.tables.units import Unit
 _WINDOWS = 300
 _STILL = 0.02
 """Acceleration that varies by less than this many g shows no turning."""
+_HARD_SWING = 3.5  # rad/s
 _FASTEST_TURN = 40.0
 """rad/s. A gyroscope's range commonly ends at 2000 °/s, which is 35."""
 
@@ -79,6 +80,35 @@ def acc_unit_of(level: Level) -> Unit | None:
             gentle &= lasting > 0.5 or level.norm_spread < 0.1
         if gentle or hard:
             return unit
+    return None
+
+
+def acc_unit_while_turning(acc: Signal, gyro: Signal) -> Unit | None:
+    """For an arm that swings too hard for `acc_unit_of`.
+
+    Once the turning is undone, motion averages out over a few seconds and leaves gravity alone.
+    """
+    index = _windows(acc.t, 3)[::8]
+    t, seen = acc.t[index], acc.values[index].astype(np.float64)
+    if len(index) < 2:
+        return None
+    rate = values_at(gyro, t.ravel()).reshape(seen.shape).astype(np.float64)
+    turns = (rate[:, 1:] + rate[:, :-1]) / 2 * np.diff(t)[..., None]
+    for scale in (units.RAD_S.scale, units.DEG_S.scale):
+        # In gentler motion, what a phone's filter leaves of gravity could pass for one g.
+        if not _HARD_SWING < np.quantile(_norm(rate), 0.95) * scale < _FASTEST_TURN:
+            continue
+        angles = _norm(turns)[..., None] * scale
+        axes, total = turns * scale / np.maximum(angles, 1e-30), seen[:, 0]
+        for step in range(turns.shape[1]):  # the sum so far, in the axes of the next sample
+            axis, angle = axes[:, step], angles[:, step]
+            across = np.cross(axis, total)
+            total = total - np.sin(angle) * across + (1 - np.cos(angle)) * np.cross(axis, across)
+            total += seen[:, step + 1]
+        size, spread = _middle(_norm(total) / seen.shape[1])
+        for unit in (units.SI_ACC, units.G, units.MILLI_G):
+            if spread < 0.2 and 0.88 < size * unit.scale / GRAVITY < 1.12:
+                return unit
     return None
 
 

@@ -57,6 +57,8 @@ class Scales:
         seen = inference.acc_unit_of(level)
         if gravity and (acc.channel.meaning == "linear" or not (seen and _along(acc, gravity))):
             return self._with_gravity(acc, gravity)
+        if not seen and gyro and acc.channel.meaning != "linear":
+            seen = inference.acc_unit_while_turning(acc.signal, gyro.signal)
         # ROS calls the total `linear_acceleration`.
         ros = seen is units.SI_ACC and gyro and gyro.channel.key.endswith("angularvelocity")
         self.linear = acc.channel.meaning == "linear" and not ros

@@ -15,6 +15,7 @@ _ROTATION_WITH_DIRECTION_DEG = 15.0
 _POSTURE_S = 1.5  # what is slower than this is posture, and keeps its size
 _DETAIL_S = 0.14  # what is quicker than this differs with a device's filter and rate
 _PAUSE_S, _HALTING_S = (1.0, 2.5), 0.5
+_LIVELY = 1.0  # m/s²; a quieter stretch gets no pauses, as its faint sway is all there is to learn
 # One standard deviation of a consumer sensor, in m/s² and rad/s.
 _BIAS = {"acc": 0.08, "gyro": 0.008}
 _NOISE = {"acc": 0.015, "gyro": 0.003}
@@ -30,7 +31,7 @@ def augment(
     stretch = max(_factor(rng, settings.pace), least)
     vigour = _factor(rng, settings.vigour)
     detail = rng.uniform(-settings.bandwidth, settings.bandwidth)
-    if settings.pauses:
+    if settings.pauses and np.linalg.norm(recording.acc, axis=1).std() > _LIVELY:
         recording = _paused(recording, settings.pauses, rng)
     signals = {}
     for name in ("acc", "gyro"):

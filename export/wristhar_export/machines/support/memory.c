@@ -10,7 +10,7 @@ void *memcpy(void *to, const void *from, size_t size) {
     if (((uintptr_t)out | (uintptr_t)in) % sizeof(word) == 0)
         for (; size >= sizeof(word); size -= sizeof(word), out += sizeof(word), in += sizeof(word))
             *(word *)out = *(const word *)in;
-#pragma nounroll
+#pragma GCC unroll 1
     while (size--)
         *out++ = *in++;
     return to;
@@ -19,7 +19,7 @@ void *memcpy(void *to, const void *from, size_t size) {
 void *memmove(void *to, const void *from, size_t size) {
     if ((uintptr_t)to - (uintptr_t)from >= size)
         return memcpy(to, from, size); /* the one above copies forwards */
-#pragma nounroll
+#pragma GCC unroll 1
     while (size--)
         ((unsigned char *)to)[size] = ((const unsigned char *)from)[size];
     return to;
@@ -31,7 +31,7 @@ void *memset(void *to, int value, size_t size) {
     if ((uintptr_t)out % sizeof(word) == 0)
         for (; size >= sizeof(word); size -= sizeof(word), out += sizeof(word))
             *(word *)out = pattern;
-#pragma nounroll
+#pragma GCC unroll 1
     while (size--)
         *out++ = (unsigned char)value;
     return to;

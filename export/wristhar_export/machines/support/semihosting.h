@@ -17,7 +17,7 @@ static void leave(int status) {
 
 static void run_main(void) {
     const uint32_t *from = data_load;
-#pragma nounroll
+#pragma GCC unroll 1
     for (volatile uint32_t *to = data_start; to < bss_end; to++)
         *to = to < data_end ? *from++ : 0;
     input = ask_host(OPEN, (uintptr_t[3]){(uintptr_t)"i", 1 /* rb */, 1});

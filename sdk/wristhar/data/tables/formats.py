@@ -32,7 +32,8 @@ class Format:
 
 SENSOR_LOGGER = Format(
     name="sensor_logger",
-    mark=r"(?=.*,secondselapsed,).*,(x|gravityx|relativealtitude|pressure),",
+    mark=r"(?=.*,secondselapsed,).*,(x|gravityx|relativealtitude|pressure),"
+    r"|^(total)?(accelerometer|acceleration|gravity|gyroscope|magnetometer)\|\|,time,z,y,x,$",
     acc_units=((r"headphone.*\|acc|wristmotion", G), (r"\|$", SI_ACC)),
     gyro_unit=RAD_S,
     linear=r"accelerometer\|$|\|acceleration$",
@@ -106,7 +107,11 @@ FORMATS = (
     Format(
         name="xio", mark=r"(inertial|highgaccelerometer)\|\|,timestamp,|,gyroscopez,accelerometerx,"
     ),
-    Format(name="phyphox", mark=r"\|\|,time,(linear)?accelerationx,|,absoluteacceleration,"),
+    Format(
+        name="phyphox",
+        mark=r"\|\|,time,(linear)?accelerationx,|,absoluteacceleration,"
+        r"|^(linear)?accelerometer\|\|,time,x,y,z,$",
+    ),
     Format(name="edge_impulse_csv", mark=r"\|\|,timestamp,accx,accy,accz,"),
     Format(name="arduino_serial", mark=r"\|,(time,)?ax,ay,az,(gx,gy,gz,)?(mx,my,mz,)?$"),
 )
