@@ -91,7 +91,8 @@ def largest_calls():
 
 def sources():
     core = compiler.read_sources(sdk_folder("core"))
-    own = {name: text for name, text in core.items() if name.startswith("wristhar_kernel")}
+    kept = ("wristhar_kernel", "wristhar_loops")
+    own = {name: text for name, text in core.items() if name.startswith(kept)}
     del own["wristhar_kernel_walker.c"]
     return own | {"calls.c": HARNESS.read_text(encoding="utf-8")}
 

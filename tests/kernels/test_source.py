@@ -134,7 +134,7 @@ def test_models_with_hostile_labels_link_into_one_program(tmp_path):
 
 
 def network_only(sources):
-    kept = ("wristhar_kernel", "wristhar.h", "wristhar_model.h")
+    kept = ("wristhar_kernel", "wristhar_loops", "wristhar.h", "wristhar_model.h")
     return {n: t for n, t in sources.items() if n.startswith(kept) or not n.startswith("wristhar")}
 
 

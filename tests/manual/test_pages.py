@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import yaml
 
-from logger_files import EPOCH, table, zipped
+from logger_files import EPOCH, G, table, zipped
 from manual.listing import parser_of
 from support import ROOT, generated_people, run_command
 from wristhar import Settings, write_recording
@@ -36,7 +36,8 @@ def commands(text):
 def iphone_export(path, recording):
     """As Sensor Logger writes one: Apple's sign, and gravity apart from the rest."""
     stamps = EPOCH * 10**9 + np.round(recording.t * 1e9).astype(np.int64)
-    gravity = np.broadcast_to(recording.acc.mean(axis=0), recording.acc.shape)
+    up = recording.acc.mean(axis=0)
+    gravity = np.broadcast_to(G * up / np.linalg.norm(up), recording.acc.shape)
     signals = {"Accelerometer": gravity - recording.acc, "Gravity": -gravity}
     files = {
         f"{name}.csv": table("time,z,y,x", stamps, values[:, ::-1].astype(float))
