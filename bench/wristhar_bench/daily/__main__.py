@@ -17,7 +17,7 @@ from wristhar_bench.daily import recipe, scoring
 
 _log = logging.getLogger("wristhar_bench.daily")
 _LEFT_OUT = ("wisdm2019", "dsads")  # no activity of SP-SW-HAR lasts long enough to settle
-_OTHER_ACTIVITIES = ("teeth", "clapping", "dribbling", "catch", "folding", "drinking")
+_OTHER_ACTIVITIES = ("kicking", "drinking", "soup")  # these have no part in training
 
 
 def main(argv: Sequence[str] | None = None) -> int:
