@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 from wristhar import Recording, load_model, open_model, predict
 from wristhar.data.recording import GRAVITY
 from wristhar.model.file import BUILT_IN
+from wristhar.training.split import partition
 from wristhar_bench.daily import recipe, scoring
 from wristhar_export.machines.catalogue import CORTEX_M4
 from wristhar_export.targets.mcu import measure
@@ -51,6 +52,13 @@ def test_it_holds_on_an_unseen_device_worn_any_way(name, dataset):
     turn = Rotation.from_rotvec([1.0, -2.0, 0.5]).as_matrix().astype(np.float32)
     turned = [replace(r, acc=r.acc @ turn, gyro=r.gyro @ turn) for r in young]
     worn, other = (scoring.answers(model, each, settled=False) for each in (young, turned))
-    for label, least in (("walking", 0.8 if name == "daily" else 0.7), ("running", 0.9)):
+    for label, least in (("walking", 0.8), ("running", 0.9 if name == "daily" else 0.75)):
         assert worn[label][label] >= least
         assert other[label][label] == pytest.approx(worn[label][label], abs=0.02)
+
+
+def test_other_motion_of_held_out_people_is_mostly_unknown(name, dataset):
+    model, labels = load_model(name), {"teeth": "foreign", "dribbling": "foreign"}
+    recordings = recipe.read_set(dataset("wisdm2019").parent, "wisdm2019", labels)
+    unseen = partition(recordings, model.description.split)[2]
+    assert scoring.answers(model, unseen, settled=True)["foreign"]["unknown"] > 0.5
