@@ -107,3 +107,19 @@ def test_damaged_files_are_read_or_refused():
             )
         outcomes.add(one_input(bytes(data)))
     assert outcomes == {True, False}
+
+
+def test_a_member_with_no_name_is_refused(tmp_path):
+    path = zipped(tmp_path / "a.zip", {"?.csv": PLAIN})
+    path.write_bytes(path.read_bytes().replace(b"?.csv", b"\0.csv"))
+    with pytest.raises(DataError, match="no name"):
+        read_recording(path)
+
+
+def test_a_sensor_whose_rows_are_all_damaged_is_no_crash():
+    rows = (
+        b"millis,sensor,x,y,z\n0.000000,AC\x01\0C,0.000000,4.318889,9.032523\n"
+        b"0.0000\xc100,GYRO,2.638938,0.000000,0.030000\n20.000000,ACC,0.143224,4.784743,8.884166\n"
+        b"20.000000,GYRO,2.63000000,GYRO.705566,6.69]6097,7.753234"
+    )
+    assert not one_input(b"\0\0" + rows)

@@ -138,6 +138,8 @@ def _parts(path: Path, member: zipfile.ZipInfo) -> list[str]:
         raise DataError(
             f"{path} holds {shown(name)}, which points outside the archive. Export it again."
         )
+    if not name:
+        raise DataError(f"{path} holds a file with no name. It may be damaged: export it again.")
     if len(parts) > limits.FOLDER_DEPTH:
         raise DataError(f"{path} nests folders more than {limits.FOLDER_DEPTH} deep. Flatten it.")
     return [re.sub(r'[<>:"|?*\x00-\x1f]', "_", part) for part in parts]

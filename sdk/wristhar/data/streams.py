@@ -148,6 +148,8 @@ def _streams(
             mask = of_part
             if channel.only is not None:
                 codes, names = rows.texts[sheet.texts["sensor"]]
+                if channel.only not in names:  # each of its rows was damaged
+                    continue
                 mask = _both(mask, codes == names.index(channel.only))
             if times:
                 t = times[index]
