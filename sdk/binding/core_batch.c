@@ -102,15 +102,19 @@ size_t wristhar_batch_push(wristhar_batch_recognizer *target, const wristhar_sam
 }
 
 void wristhar_batch_decide(const wristhar_model *model, float strictness, const uint8_t *still,
-                           uint32_t *zeros, float *whitened, wristhar_batch_decisions *rows) {
+                           const uint8_t *alone, const float *features, uint32_t *zeros,
+                           float *room, wristhar_batch_decisions *rows) {
     wristhar_personal untaught;
     untaught.count = zeros;
     untaught.mean = (void *)(zeros + rows->label_count);
     for (size_t row = 0; row < rows->capacity; row++) {
         wristhar_evidence evidence;
-        wristhar_whiten(model, rows->embedding + row * rows->embedding_size, whitened);
+        wristhar_whiten(model, rows->embedding + row * rows->embedding_size, room);
         evidence.logits = rows->logits + row * rows->label_count;
-        evidence.whitened = whitened;
+        evidence.whitened = room;
+        evidence.features = features + row * (size_t)model->shapes.features;
+        evidence.drift = room + rows->embedding_size;
+        evidence.fresh = alone[row];
         evidence.still = still[row];
         wristhar_decide(model, &untaught, &evidence, strictness, rows->decisions + row);
     }

@@ -61,9 +61,11 @@ typedef struct wristhar_batch_recognizer {
 size_t wristhar_batch_push(wristhar_batch_recognizer *target, const wristhar_sample *samples,
                            size_t count, wristhar_batch_decisions *out);
 
-/* Decides on all `capacity` rows of logits and embeddings, with nothing taught. `zeros` is that
- * many: label_count x (embedding + 1). `whitened` is room for one embedding. */
+/* Decides on all `capacity` rows of features, logits and embeddings, with nothing taught. `alone`
+ * marks the windows with no past, and so the first. `zeros` is that many: label_count x
+ * (embedding + 1). `room` is for one embedding and one row of features. */
 void wristhar_batch_decide(const wristhar_model *model, float strictness, const uint8_t *still,
-                           uint32_t *zeros, float *whitened, wristhar_batch_decisions *rows);
+                           const uint8_t *alone, const float *features, uint32_t *zeros,
+                           float *room, wristhar_batch_decisions *rows);
 
 #endif

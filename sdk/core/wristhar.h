@@ -125,7 +125,7 @@ wristhar_status wristhar_recognizer_feed(wristhar_recognizer *recognizer,
 /* Writes the normalised window: window x channels values. Call it before the next `feed`. */
 void wristhar_recognizer_window(const wristhar_recognizer *recognizer, float *window);
 /* Adds `features` to `history`, which the caller keeps between calls. After a restart it fills
- * every row. */
+ * every row. The next `decide` judges novelty by the features that were given last. */
 void wristhar_recognizer_remember(wristhar_recognizer *recognizer, const float *features,
                                   float *history);
 /* Returns WRISTHAR_DECISION, or WRISTHAR_BAD_ARGUMENT for outputs that are not finite. */

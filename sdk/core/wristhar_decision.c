@@ -4,6 +4,9 @@
 
 enum { LAST_THRESHOLD = 50 }; /* there is one for each per cent of strictness */
 
+#define DRIFT_SHARE (1.0f / 3) /* of the newest offset in the running mean */
+#define DRIFT_FIRST 0.7f       /* one window strays further than a mean does */
+
 void wristhar_whiten(const wristhar_model *model, const float *embedding, float *whitened) {
     const float *weight = model->classes.whitening;
     WRISTHAR_SMALL
@@ -48,6 +51,40 @@ static float threshold_at(const float *thresholds, float strictness) {
            (thresholds[below + 1] - thresholds[below]) * (position - (float)below);
 }
 
+/* Each offset is from its own window's class, so a change of activity is nothing novel. */
+static float feature_novelty(const wristhar_model *model, const wristhar_evidence *evidence,
+                             int32_t best) {
+    const float *centre = model->classes.feature_centre + best * model->shapes.features;
+    const float *weight = model->classes.feature_whitening;
+    float *drift = evidence->drift;
+    float square = 0.0f;
+    for (int32_t row = 0; row < model->shapes.features; row++) {
+        const float offset = evidence->features[row] - centre[row];
+        float sum = 0.0f;
+        drift[row] = evidence->fresh ? offset * DRIFT_FIRST
+                                     : drift[row] + (offset - drift[row]) * DRIFT_SHARE;
+        WRISTHAR_SMALL
+        for (int32_t column = 0; column <= row; column++) {
+            sum += *weight++ * drift[column];
+        }
+        square += sum * sum;
+    }
+    return wristhar_sqrt(square);
+}
+
+static float novelty_of(const wristhar_model *model, const wristhar_personal *personal,
+                        const wristhar_evidence *evidence, int32_t best) {
+    const float square = wristhar_personal_distance(personal, model, best, evidence->whitened);
+    const float embedded = wristhar_sqrt(square) / model->classes.radius[best];
+    float novelty;
+    if (!model->classes.feature_centre) {
+        return embedded;
+    }
+    novelty = feature_novelty(model, evidence, best);
+    /* Teaching moves only the centre in the embedding, and what is near it is known. */
+    return personal->count[best] && embedded < novelty ? embedded : novelty;
+}
+
 void wristhar_decide(const wristhar_model *model, const wristhar_personal *personal,
                      const wristhar_evidence *evidence, float strictness,
                      wristhar_decision *decision) {
@@ -55,8 +92,7 @@ void wristhar_decide(const wristhar_model *model, const wristhar_personal *perso
     const int32_t highest = likeliest(model, logits, 0);
     const int32_t possible = evidence->still ? likeliest(model, logits, 1) : highest;
     const int32_t best = possible == WRISTHAR_UNKNOWN ? highest : possible;
-    const float square = wristhar_personal_distance(personal, model, best, evidence->whitened);
-    const float novelty = wristhar_sqrt(square) / model->classes.radius[best];
+    const float novelty = novelty_of(model, personal, evidence, best);
     const int known = possible != WRISTHAR_UNKNOWN &&
                       novelty <= threshold_at(model->classes.threshold, strictness);
     decision->best = best;

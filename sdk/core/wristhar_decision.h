@@ -8,7 +8,10 @@
 typedef struct wristhar_evidence {
     const float *logits;
     const float *whitened; /* the embedding after wristhar_whiten */
+    const float *features;
+    float *drift; /* the running mean of the features' offsets, which each decision moves on */
     int still;
+    int fresh; /* the window has no past */
 } wristhar_evidence;
 
 void wristhar_whiten(const wristhar_model *model, const float *embedding, float *whitened);

@@ -49,6 +49,11 @@ typedef struct wristhar_classes {
     const uint8_t *moving;  /* 1 where a still wrist rules the class out */
     const float *threshold; /* the novelty above which 0%, 1%, ... 50% of known activity lies */
     float strictness;       /* the default share to give up as unknown */
+    /* Where these two are not null, novelty is that of the features and not of the embedding. */
+    const float *feature_whitening; /* the lower triangle: features * (features + 1) / 2 */
+    const float *feature_centre;    /* label_count x features, before whitening */
+    float feature_scale;            /* a feature is (stored - feature_zero) * feature_scale */
+    int32_t feature_zero;
 } wristhar_classes;
 
 struct wristhar_model {

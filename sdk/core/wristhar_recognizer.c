@@ -13,6 +13,7 @@ struct wristhar_recognizer {
     int8_t *window;  /* normalised frames, oldest first; floats if there is no native network */
     int8_t *history; /* segments x features, oldest first */
     float *logits, *embedding, *whitened;
+    float *features, *drift; /* empty where novelty is that of the embedding */
     void *arena;
     float strictness;
     int32_t path;          /* the kernels' quickest on this processor */
@@ -30,24 +31,31 @@ static size_t frame_size(const wristhar_model *model) {
 
 /* Where each part begins, in bytes from the recogniser. */
 typedef struct layout {
-    size_t window, history, logits, embedding, whitened, count, mean, arena, end;
+    size_t window, history, logits, embedding, whitened, features, drift, count, mean, arena, end;
 } layout;
 
 static size_t after(size_t offset, size_t size) {
     return offset + (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
 }
 
+static int32_t features_kept(const wristhar_model *model) {
+    return model->classes.feature_centre ? model->shapes.features : 0;
+}
+
 static layout lay_out(const wristhar_model *model) {
     const wristhar_shapes *shapes = &model->shapes;
     const size_t labels = (size_t)model->label_count;
     const size_t embedding_size = (size_t)shapes->embedding * sizeof(float);
+    const size_t features_size = (size_t)features_kept(model) * sizeof(float);
     layout at;
     at.window = after(0, sizeof(wristhar_recognizer));
     at.history = after(at.window, (size_t)shapes->window * frame_size(model));
     at.logits = after(at.history, (size_t)shapes->segments * (size_t)shapes->features);
     at.embedding = after(at.logits, labels * sizeof(float));
     at.whitened = after(at.embedding, embedding_size);
-    at.count = after(at.whitened, embedding_size);
+    at.features = after(at.whitened, embedding_size);
+    at.drift = after(at.features, features_size);
+    at.count = after(at.drift, features_size);
     at.mean = after(at.count, labels * sizeof(uint32_t));
     at.arena = after(at.mean, labels * embedding_size);
     at.end = at.arena + model->network.arena_size;
@@ -77,6 +85,8 @@ wristhar_recognizer *wristhar_recognizer_init(const wristhar_model *model, void 
     recognizer->logits = (void *)(base + at.logits);
     recognizer->embedding = (void *)(base + at.embedding);
     recognizer->whitened = (void *)(base + at.whitened);
+    recognizer->features = (void *)(base + at.features);
+    recognizer->drift = (void *)(base + at.drift);
     recognizer->personal.count = (void *)(base + at.count);
     recognizer->personal.mean = (void *)(base + at.mean);
     recognizer->arena = base + at.arena;
@@ -171,7 +181,11 @@ static wristhar_status conclude(wristhar_recognizer *recognizer, wristhar_decisi
     wristhar_personal_adjust(personal, model, recognizer->whitened, recognizer->logits);
     evidence.logits = recognizer->logits;
     evidence.whitened = recognizer->whitened;
+    evidence.features = recognizer->features;
+    evidence.drift = recognizer->drift;
     evidence.still = recognizer->front_end.still;
+    evidence.fresh =
+        recognizer->front_end.fresh || !recognizer->context || model->shapes.segments == 1;
     wristhar_decide(model, personal, &evidence, recognizer->strictness, decision);
     decision->time_us = recognizer->front_end.time_us;
     if (is_example(recognizer)) {
@@ -180,11 +194,21 @@ static wristhar_status conclude(wristhar_recognizer *recognizer, wristhar_decisi
     return WRISTHAR_DECISION;
 }
 
+static void keep_features(wristhar_recognizer *recognizer, const int8_t *stored) {
+    const wristhar_classes *classes = &recognizer->model->classes;
+    WRISTHAR_SMALL
+    for (int32_t i = 0; i < features_kept(recognizer->model); i++) {
+        recognizer->features[i] =
+            (float)(stored[i] - classes->feature_zero) * classes->feature_scale;
+    }
+}
+
 wristhar_status wristhar_recognizer_push(wristhar_recognizer *recognizer,
                                          const wristhar_sample *sample,
                                          wristhar_decision *decision) {
     const wristhar_network *network;
     wristhar_status status;
+    int8_t *newest;
     size_t row;
     if (!recognizer || !sample || !decision || !recognizer->model->network.encode) {
         return WRISTHAR_BAD_ARGUMENT;
@@ -195,9 +219,10 @@ wristhar_status wristhar_recognizer_push(wristhar_recognizer *recognizer,
     }
     network = &recognizer->model->network;
     row = (size_t)recognizer->model->shapes.features;
-    network->encode(network->context, recognizer->window,
-                    open_row(recognizer, recognizer->history, row), recognizer->arena,
+    newest = open_row(recognizer, recognizer->history, row);
+    network->encode(network->context, recognizer->window, newest, recognizer->arena,
                     recognizer->path);
+    keep_features(recognizer, newest);
     fill_past(recognizer, recognizer->history, row);
     network->classify(network->context, recognizer->history, recognizer->logits,
                       recognizer->embedding, recognizer->arena, recognizer->path);
@@ -307,6 +332,8 @@ void wristhar_recognizer_remember(wristhar_recognizer *recognizer, const float *
                                   float *history) {
     if (recognizer && features && history) {
         const size_t row = (size_t)recognizer->model->shapes.features * sizeof(float);
+        wristhar_copy(recognizer->features, features,
+                      (size_t)features_kept(recognizer->model) * sizeof(float));
         wristhar_copy(open_row(recognizer, history, row), features, row);
         fill_past(recognizer, history, row);
     }
@@ -320,6 +347,7 @@ wristhar_status wristhar_recognizer_decide(wristhar_recognizer *recognizer, cons
     }
     model = recognizer->model;
     if (!wristhar_within(logits, model->label_count, MAX_OUTPUT) ||
+        !wristhar_within(recognizer->features, features_kept(model), MAX_OUTPUT) ||
         !wristhar_within(embedding, model->shapes.embedding, MAX_OUTPUT)) {
         return WRISTHAR_BAD_ARGUMENT;
     }

@@ -17,6 +17,7 @@ from wristhar.data.plain import write_recording
 from wristhar.data.synthetic import generated_motion
 from wristhar.data.text import cell_text
 from wristhar.errors import ModelError
+from wristhar.model import novelty
 from wristhar.model.file import save_model
 from wristhar.runtime.bundle import LIBRARY_FILE
 from wristhar.runtime.descriptor import memory_size
@@ -182,7 +183,7 @@ def test_a_bundle_that_was_exported_again_is_loaded_again(bundle, quantised_mode
     folder = shutil.copytree(bundle, tmp_path / "host")
     before = predict(folder, MOTION).novelty
     shutil.rmtree(folder)
-    wider = {"classes.radius": quantised_model.tensors["classes.radius"] * 2}
+    wider = {novelty.WHITENING: quantised_model.tensors[novelty.WHITENING] / 2}
     write_bundle(quantised_model.changed(wider), folder)
     assert np.array_equal(predict(folder, MOTION).novelty, before / 2)
 

@@ -14,6 +14,7 @@ from scipy.special import softmax
 from wristhar.data.synthetic import generated_motion
 from wristhar.errors import DataError, ModelError, SettingsError
 from wristhar.model.file import save_model
+from wristhar.model.novelty import drift as novelty_drift
 from wristhar.networks.module import Network
 from wristhar.runtime.front_end import frames
 from wristhar.runtime.network import NativeNetwork
@@ -91,7 +92,8 @@ def test_a_float_model_sees_unquantised_frames(float_model, context):
 
 @pytest.mark.parametrize("strictness", [0.013, 0.25, 0.5])
 def test_the_decision_is_as_documented(quantised_model, strictness):
-    free = quantised_model.changed({"classes.moving": np.zeros(4, np.float32)})
+    kept = {n: t for n, t in quantised_model.tensors.items() if "classes.feature" not in n}
+    free = replace(quantised_model, tensors=kept | {"classes.moving": np.zeros(4, np.float32)})
     seen = predict(free, MOTION).novelty
     thresholds = np.quantile(seen, np.linspace(0.9, 0.1, 51)).astype(np.float32)
     got = predict(free.changed({"classes.threshold": thresholds}), MOTION, strictness=strictness)
@@ -103,6 +105,23 @@ def test_the_decision_is_as_documented(quantised_model, strictness):
     np.testing.assert_allclose(got.confidence, softmax(got.logits, axis=1).max(axis=1), rtol=1e-5)
     assert 0 < unknown.mean() < 1
     assert np.array_equal(got.label, np.where(unknown, -1, best))
+
+
+@pytest.mark.parametrize(("kind", "tolerance"), [("float_model", 1e-3), ("quantised_model", 0.1)])
+def test_novelty_is_the_drift_of_pytorchs_features(request, kind, tolerance):
+    model = request.getfixturevalue(kind)
+    made, windows = normalised_windows(model, MOTION)
+    with torch.no_grad():
+        features = Network.from_model(model).eval().encode(torch.from_numpy(windows)).numpy()
+    got = predict(model, MOTION)
+    offsets = features - model.tensors["classes.feature_centre"][got.best]
+    drift, expected = 0, []
+    for offset, fresh in zip(offsets, made.fresh, strict=True):
+        drift = 0.7 * offset if fresh else (2 * drift + offset) / 3
+        expected.append(np.linalg.norm(model.tensors["classes.feature_whitening"] @ drift))
+    np.testing.assert_allclose(got.novelty, expected, rtol=tolerance, atol=2 * tolerance)
+    shared = novelty_drift(offsets.astype(float), made.fresh.astype(bool))
+    np.testing.assert_allclose(shared[-1], drift, atol=1e-4)
 
 
 @pytest.mark.parametrize("kind", ["float_model", "quantised_model"])

@@ -20,6 +20,8 @@ enum { ALL_SENSORS = WRISTHAR_GYROSCOPE | WRISTHAR_MAGNETOMETER | WRISTHAR_PRESS
 static const char *const toy_labels[TOY_LABELS] = {"rest", "gentle", "vigorous"};
 static const float toy_centre[TOY_LABELS * TOY_EMBEDDING] = {0, 0, 2.2f, 2.2f, 4.5f, 4.5f};
 static const float toy_whitening[] = {1, 0, 1}, toy_radius[TOY_LABELS] = {1, 1, 1};
+static const float toy_feature_whitening[] = {1, 0, 0.5f, 0, 0, 0.5f};
+static const float toy_feature_centre[] = {0, 0, 0, 2.2f, 2.2f, 2.2f, 4.5f, 4.5f, 4.5f};
 static const uint8_t toy_moving[TOY_LABELS] = {0, 1, 1};
 
 typedef struct toy {
@@ -84,8 +86,13 @@ static inline void toy_open(toy *self, wristhar_front_end_settings settings, siz
         .shapes = {settings.window, wristhar_channels_count(&settings), TOY_SEGMENTS, TOY_FEATURES,
                    TOY_EMBEDDING},
         .network = {toy_encode, toy_classify, toy_path, model, TOY_ARENA, 0.0625f, -3},
-        .classes = {toy_whitening, toy_centre, toy_radius, toy_moving, self->threshold, 0.05f},
+        .classes = {toy_whitening, toy_centre, toy_radius, toy_moving, self->threshold, 0.05f, NULL,
+                    NULL, 0.25f, 0},
     };
+    if (misalignment % 2) { /* so that both kinds of novelty are run */
+        model->classes.feature_whitening = toy_feature_whitening;
+        model->classes.feature_centre = toy_feature_centre;
+    }
     size = wristhar_recognizer_size(model);
     self->memory = malloc(misalignment + size);
     CHECK(self->memory);

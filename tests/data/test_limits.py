@@ -11,7 +11,7 @@ from fuzz.readers import one_input, seeds
 from logger_files import ACC, PLAIN, T, save, table, zipped
 from wristhar.data import limits
 from wristhar.data.load import load_data
-from wristhar.data.read import read_recording
+from wristhar.data.read import ReadOptions, read_recording
 from wristhar.errors import DataError
 
 
@@ -123,3 +123,9 @@ def test_a_sensor_whose_rows_are_all_damaged_is_no_crash():
         b"20.000000,GYRO,2.63000000,GYRO.705566,6.69]6097,7.753234"
     )
     assert not one_input(b"\0\0" + rows)
+
+
+def test_one_column_cannot_be_both_the_time_and_the_subject(tmp_path):
+    path = save(tmp_path, {"a.csv": table("millis,x,y,z", T * 1e3, ACC)})
+    with pytest.raises(DataError, match="column 1 cannot hold both"):
+        read_recording(path, ReadOptions(columns="ax=2,ay=3,az=4,subject=1"))

@@ -16,6 +16,7 @@ def untrained(like, arch, preset):
     kept = {name: t for name, t in like.tensors.items() if name.startswith(("input.", "classes."))}
     kept["classes.whitening"] = np.eye(size, dtype=np.float32)
     kept["classes.centre"] = np.zeros((len(like.labels), size), np.float32)
+    del kept["classes.feature_whitening"], kept["classes.feature_centre"]
     description = like.description.model_copy(update={"graph": design.graph})
     return type(like)(description, kept | design.tensors)
 

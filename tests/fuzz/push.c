@@ -72,7 +72,7 @@ static void check_recovery(toy *used, int64_t last_us) {
     const int32_t count = settings.window * settings.period_us / 20000 + 2;
     wristhar_decision after, expected;
     toy fresh;
-    toy_open(&fresh, settings, 0);
+    toy_open(&fresh, settings, used->model.classes.feature_centre != NULL);
     wristhar_recognizer_forget(used->recognizer);
     wristhar_recognizer_set_context(used->recognizer, 1);
     after = toy_play(used, origin_us, count, 3.0f);

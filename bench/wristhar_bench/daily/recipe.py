@@ -9,6 +9,7 @@ import numpy as np
 
 from wristhar.data.load import load_data
 from wristhar.data.recording import Recording
+from wristhar.model import novelty
 from wristhar.model.graph import LOGITS
 from wristhar.model.model import Model
 from wristhar.networks.module import Network
@@ -95,5 +96,7 @@ def _without_foreign(model: Model, recordings: Sequence[Recording], settings: Se
     rows = [model.labels.index(label) for label in labels]
     head = {name: tensors[name][rows] for name in (f"{LOGITS}.weight", f"{LOGITS}.bias")}
     statistics = class_statistics(embedding, windows, len(labels))
-    model = model.changed(head | statistics, labels=labels, scores={})
+    # The embedding has learnt what is foreign, and the features' statistics would not fit in 64 KB.
+    kept = {n: t for n, t in tensors.items() if n not in (novelty.WHITENING, novelty.CENTRE)}
+    model = Model(description, kept).changed({**head, **statistics}, labels=labels, scores={})
     return with_thresholds(model, validation, training)

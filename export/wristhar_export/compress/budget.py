@@ -97,7 +97,7 @@ def footprint(model: Model) -> "Footprint":
 def _tables(model: Model) -> tuple[int, int]:
     """The bytes of flash and of RAM that change with a model's widths, reckoned without a build."""
     model = quantise(model)
-    parts = (".weight", ".q_bias", ".q_multiplier", ".q_table", ".q_rotation", ".centre")
+    parts = (".weight", ".q_bias", ".q_multiplier", ".q_table", ".q_rotation", "centre")
     flash = sum(tensor.nbytes for name, tensor in model.tensors.items() if name.endswith(parts))
-    flash += model.tensors["classes.whitening"].nbytes // 2
+    flash += sum(t.nbytes // 2 for name, t in model.tensors.items() if name.endswith("whitening"))
     return flash, memory_size(model, NativeNetwork(model).fields["arena_size"])

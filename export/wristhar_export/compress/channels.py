@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wristhar.model import novelty
 from wristhar.model.graph import HISTORY, LOGITS, WINDOW, Node
 from wristhar.model.model import Model
 
@@ -95,6 +96,10 @@ class Channels:
         embedding = self.indices(self.model.description.graph.context[-1].inputs[0], kept)
         rest["classes.whitening"] = rest["classes.whitening"][np.ix_(embedding, embedding)]
         rest["classes.centre"] = rest["classes.centre"][:, embedding]
+        if novelty.CENTRE in rest:
+            features = self.indices(self.model.description.graph.features, kept)
+            rest[novelty.WHITENING] = rest[novelty.WHITENING][np.ix_(features, features)]
+            rest[novelty.CENTRE] = rest[novelty.CENTRE][:, features]
         tensors = {name: np.ascontiguousarray(t) for name, t in (rest | weights).items()}
         return Model(self.model.description.model_copy(update={"quantised": False}), tensors)
 

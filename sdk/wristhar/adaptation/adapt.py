@@ -8,7 +8,7 @@ from typing import get_args
 import numpy as np
 
 from wristhar.adaptation.domain import Labels
-from wristhar.adaptation.fine_tune import fine_tuned, without_pauses
+from wristhar.adaptation.fine_tune import feature_centres, fine_tuned, without_pauses
 from wristhar.adaptation.head import Head
 from wristhar.adaptation.labelled import check_examples, held_out_scores, wanted_labels
 from wristhar.adaptation.transfer import Method
@@ -18,6 +18,7 @@ from wristhar.data.load import credits
 from wristhar.data.recording import Recording
 from wristhar.errors import DataError, SettingsError
 from wristhar.evaluation.scores import Scores
+from wristhar.model import novelty
 from wristhar.model.model import Model
 from wristhar.runtime.diagnosis import check_decided
 from wristhar.runtime.open import ModelSource, model_for
@@ -86,7 +87,7 @@ def _with_labels(model: Model, recordings: Sequence[Recording]) -> Adaptation:
             f"{before.macro_f1:.3f} to {after.macro_f1:.3f}. Check the labels, record for longer, "
             "or keep the model as it was."
         )
-    adapted = _model_with(fine_tuned(head, wearer, label, labels), model, recordings)
+    adapted = _model_with(fine_tuned(head, wearer, label, labels), wearer, label, recordings)
     added = labels[len(model.labels) :]
     return Adaptation(adapted, _seconds(wearer, label, labels), added, before, after)
 
@@ -107,7 +108,8 @@ def _without_labels(
         )
         return Adaptation(model, {})
     tuned = fine_tuned(head, wearer, label, model.labels, guessed=True)
-    return Adaptation(_model_with(tuned, model, recordings), _seconds(wearer, label, model.labels))
+    adapted = _model_with(tuned, wearer, label, recordings)
+    return Adaptation(adapted, _seconds(wearer, label, model.labels))
 
 
 def _check_options(unlabelled: bool, method: str, source: bool, features: bool) -> None:
@@ -135,10 +137,16 @@ def _wearer(
     return wearer
 
 
-def _model_with(head: Head, model: Model, recordings: Sequence[Recording]) -> Model:
+def _model_with(
+    head: Head, wearer: Wearer, label: Labels, recordings: Sequence[Recording]
+) -> Model:
     """The scores of its training no longer describe it."""
+    model = wearer.model
     owed = tuple(dict.fromkeys(model.description.credits + credits(recordings)))
-    return head.put_into(model).changed(scores={}, credits=owed)
+    adapted = head.put_into(model).changed(scores={}, credits=owed)
+    if novelty.CENTRE not in model.tensors:
+        return adapted
+    return adapted.changed({novelty.CENTRE: feature_centres(wearer, label, len(head.labels))})
 
 
 def _seconds(wearer: Wearer, label: Labels, labels: Sequence[str]) -> dict[str, float]:

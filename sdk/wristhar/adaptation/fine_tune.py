@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wristhar.adaptation.domain import Domain, Floats, Labels, log_softmax
 from wristhar.adaptation.head import Head
 from wristhar.adaptation.wearer import Wearer
+from wristhar.model import novelty
 
 _EXAMPLES = 240  # of each class, from the wearer
 _REPLAYED = 150  # of each class, from the statistics
@@ -66,6 +68,18 @@ def fine_tuned(
         np.flatnonzero(seconds),
     )
     return replace(tuned, centre=start.centre + trust[:, None] * (examples.means - start.centre))
+
+
+def feature_centres(wearer: Wearer, label: Labels, classes: int) -> NDArray[np.float32]:
+    """The model's centres of the features, moved as `fine_tuned` moves those of the embedding."""
+    trained, features = wearer.model.tensors[novelty.CENTRE], wearer.real_features()
+    centres = np.pad(trained, ((0, classes - len(trained)), (0, 0)))
+    for index in np.unique(label[label >= 0]):
+        own = features[label == index]
+        seconds = len(own) * wearer.step_s
+        trust = seconds / (seconds + _PRIOR_S) if index < len(trained) else 1
+        centres[index] += trust * (own.mean(axis=0) - centres[index])
+    return centres
 
 
 def _examples(wearer: Wearer, label: Labels, classes: int, rng: np.random.Generator) -> Domain:

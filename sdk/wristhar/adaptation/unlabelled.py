@@ -13,6 +13,7 @@ from wristhar.adaptation.transfer import Method, TransferSettings, transfer
 from wristhar.adaptation.wearer import Wearer
 from wristhar.data.recording import Recording
 from wristhar.errors import DataError
+from wristhar.model import novelty
 from wristhar.model.model import Model
 from wristhar.runtime.front_end import channel_names
 
@@ -55,7 +56,7 @@ def pseudo_labels(
     share = len(np.unique(plain[plain >= 0])) / len(head.labels)
     rivalry = _RIVALRY * share
     limit = wearer.model.tensors["classes.threshold"][0 if share >= _MOST_CLASSES else _STRICTNESS]
-    evidence[_foreign(head, bouts, points, float(limit))] = -np.inf
+    evidence[_foreign(wearer, head, bouts, points, float(limit))] = -np.inf
     first = present(bouts.classes(evidence, rivalry)[bouts.index])
     if len(np.unique(first[first >= 0])) < 2:
         return first
@@ -70,11 +71,16 @@ def pseudo_labels(
     return transfer(_in_shares(known, first), target, method, _SETTINGS, choose).labels
 
 
-def _foreign(head: Head, bouts: Bouts, points: Floats, limit: float) -> Labels:
+def _foreign(wearer: Wearer, head: Head, bouts: Bouts, points: Floats, limit: float) -> Labels:
     """The bouts whose novelty is mostly over `limit`."""
-    best = head.logits(points).argmax(axis=1)
-    novelty = np.linalg.norm(points - head.centre[best], axis=1) / head.radius[best]
-    return np.flatnonzero(bouts.pooled((novelty[:, None] > limit).astype(np.float64)) > 0.5)
+    best, tensors = head.logits(points).argmax(axis=1), wearer.model.tensors
+    if novelty.CENTRE in tensors:
+        offsets = wearer.real_features() - tensors[novelty.CENTRE][best]
+        drift = novelty.drift(offsets, (wearer.windows.age == 0) | (wearer.segments == 1))
+        distance = np.linalg.norm(drift @ tensors[novelty.WHITENING].T, axis=1)
+    else:
+        distance = np.linalg.norm(points - head.centre[best], axis=1) / head.radius[best]
+    return np.flatnonzero(bouts.pooled((distance[:, None] > limit).astype(np.float64)) > 0.5)
 
 
 def _source(model: Model, head: Head, recordings: Sequence[Recording], features: bool) -> Domain:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from wristhar.adaptation.domain import Floats, Labels
 from wristhar.data.recording import Recording
+from wristhar.model import novelty
 from wristhar.model.model import Model
 from wristhar.training.sampling import lookalike_sequences
 from wristhar.training.windows import Windows, cut
@@ -65,6 +66,11 @@ class Wearer:
     def step_s(self) -> float:
         """From one window to the next."""
         return self.model.description.front_end.hop_s / self.density
+
+    def real_features(self) -> Floats:
+        """`features` as floats, whether or not the model is quantised."""
+        scale, zero = novelty.feature_steps(self.model)
+        return (self.features.astype(np.float64) - zero) * scale
 
     def embed(self, histories: Labels) -> Floats:
         """The whitened embedding of each row of windows, oldest first."""

@@ -29,6 +29,8 @@ class Model:
     | `classes.radius` | (classes,) | the usual distance from that centre |
     | `classes.moving` | (classes,) | 1 where a still wrist rules the class out |
     | `classes.threshold` | (51,) | see `NOVELTY_STEPS` |
+    | `classes.feature_whitening` | (F, F) | optional, with the next; see `wristhar.model.novelty` |
+    | `classes.feature_centre` | (classes, F) | each class's mean of the features |
 
     In a quantised model `<node>.weight` is int8, with `<node>.weight_scale` for each output.
     """

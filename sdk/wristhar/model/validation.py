@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wristhar.model import novelty
 from wristhar.model.description import UNKNOWN
 from wristhar.model.graph import EMBEDDING, LOGITS, WINDOW
 from wristhar.model.model import NOVELTY_STEPS, Model
@@ -34,6 +35,9 @@ def validate(model: Model) -> None:
             "classes.threshold": (NOVELTY_STEPS,),
         },
     )
+    if model.tensors.keys() & {novelty.WHITENING, novelty.CENTRE}:
+        width = model.shapes[description.graph.features].channels
+        _expect(model, {novelty.WHITENING: (width, width), novelty.CENTRE: (classes, width)})
     for name, tensor in model.tensors.items():
         if tensor.dtype.kind not in "fiu" or not np.isfinite(tensor).all():
             raise ValueError(f"{name} holds something other than finite numbers")

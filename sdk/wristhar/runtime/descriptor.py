@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wristhar._core import ffi, lib
+from wristhar.model import novelty
 from wristhar.model.graph import EMBEDDING
 from wristhar.model.model import Model
 from wristhar.runtime.front_end import settings_values
@@ -25,6 +26,11 @@ def descriptor_values(model: Model) -> dict[str, Any]:
     def floats(values: NDArray[Any]) -> NDArray[np.float32]:
         return np.ascontiguousarray(values, np.float32).ravel()
 
+    features: dict[str, Any] = {}
+    if (whitening := tensors.get(novelty.WHITENING)) is not None:
+        features["feature_whitening"] = floats(whitening[np.tril_indices(len(whitening))])
+        features["feature_centre"] = floats(tensors[novelty.CENTRE])
+        features["feature_scale"], features["feature_zero"] = novelty.feature_steps(model)
     return {
         "id": model.id,
         "label_count": len(model.labels),
@@ -46,6 +52,7 @@ def descriptor_values(model: Model) -> dict[str, Any]:
             "moving": (tensors["classes.moving"] != 0).astype(np.uint8),
             "threshold": floats(tensors["classes.threshold"]),
             "strictness": float(np.float32(description.strictness)),
+            **features,
         },
     }
 

@@ -159,10 +159,14 @@ def _run_float(
         rows.logits[batch], rows.embedding[batch] = network.classify(features[history])
 
     size = rows.struct.embedding_size
-    zeros, whitened = (
+    lib.wristhar_batch_decide(
+        runnable._struct,
+        share,
+        pointer("uint8_t", made.still),
+        pointer("uint8_t", (oldest == number) | (graph.segments == 1)),
+        pointer("float", features),
         ffi.new("uint32_t[]", len(model.labels) * (size + 1)),
-        ffi.new("float[]", size),
+        ffi.new("float[]", size + features.shape[1]),
+        rows.struct,
     )
-    still = pointer("uint8_t", made.still)
-    lib.wristhar_batch_decide(runnable._struct, share, still, zeros, whitened, rows.struct)
     return [rows], made.counters

@@ -9,26 +9,34 @@ from torch import Tensor
 
 from wristhar.data.recording import Recording
 from wristhar.evaluation.truth import NO_LABEL, true_labels
+from wristhar.model import novelty
 from wristhar.model.graph import Tensors
 from wristhar.model.model import NOVELTY_STEPS, Model
 from wristhar.networks.module import Network
 from wristhar.runtime.open import open_model
 from wristhar.runtime.predict import predict
 from wristhar.training import sampling
-from wristhar.training.loop import infer
+from wristhar.training.loop import encode_all, infer
 from wristhar.training.windows import Windows
 
+_Floats = NDArray[np.float64]
 _RANGE_WINDOWS = 2048
 _SHRINKAGE = 0.05
 _STILL_SHARE = 0.01  # a class with fewer still windows than this is one that moves
 _LEAST_FOR_THRESHOLD = 20
 
 
-def calibrated(model: Model, windows: Windows, seed: int = 0) -> Model:
-    """`model` with the ranges and class statistics of its normalised training `windows`."""
-    network = Network.from_model(model)
-    _, embedding = infer(network, windows, model.description.graph.segments)
-    statistics = class_statistics(embedding, windows, len(model.labels))
+def calibrated(model: Model, windows: Windows, seed: int = 0, *, features: bool = True) -> Model:
+    """`model` with the ranges and class statistics of its normalised training `windows`.
+
+    Without `features` it is smaller, and judges novelty by the embedding.
+    """
+    network, graph = Network.from_model(model), model.description.graph
+    _, embedding = infer(network, windows, graph.segments)
+    statistics = dict(class_statistics(embedding, windows, len(model.labels)))
+    if features and model.shapes[graph.features].channels <= novelty.MAX_FEATURES:
+        encoded = encode_all(network, windows).numpy()
+        statistics |= feature_statistics(encoded, windows, len(model.labels), graph.segments)
     return model.changed(statistics, ranges=activation_ranges(network, windows, seed))
 
 
@@ -70,18 +78,42 @@ def _best_range(values: Tensor, rng: np.random.Generator) -> tuple[float, float]
     return float(np.float32(best[0])), float(np.float32(best[1]))
 
 
-def class_statistics(embedding: NDArray[np.float32], windows: Windows, classes: int) -> Tensors:
-    """Each class as a Gaussian in the embedding, with one covariance for all."""
+def _gaussians(
+    values: NDArray[np.float32], windows: Windows, classes: int
+) -> tuple[_Floats, _Floats, _Floats, _Floats]:
+    """Of the labelled windows: their shares in each class, and their offsets from its mean.
+
+    Then the means, and the whitening of one covariance for all.
+    """
     index = windows.labelled
-    label, points = windows.label[index], embedding[index].astype(np.float64)
+    label, points = windows.label[index], values[index].astype(np.float64)
     member = (label == np.arange(classes)[:, None]).astype(np.float64)
-    present = member.any(axis=1)
     member /= np.maximum(member.sum(axis=1, keepdims=True), 1)
     means = member @ points
     spread = points - means[label]
-    covariance = spread.T @ (spread * member.sum(axis=0)[:, None]) / present.sum()
+    covariance = spread.T @ (spread * member.sum(axis=0)[:, None]) / member.any(axis=1).sum()
     floor = _SHRINKAGE * np.trace(covariance) / len(covariance) + 1e-6
     whitening = np.linalg.inv(np.linalg.cholesky(covariance + floor * np.eye(len(covariance))))
+    return member, spread, means, whitening
+
+
+def feature_statistics(
+    features: NDArray[np.float32], windows: Windows, classes: int, segments: int
+) -> Tensors:
+    """Scaled so that the usual novelty is 1."""
+    _, spread, means, whitening = _gaussians(features, windows, classes)
+    fresh = (windows.age[windows.labelled] == 0) | (segments == 1)
+    usual = np.sqrt(np.square(novelty.drift(spread, fresh) @ whitening.T).sum(axis=1).mean())
+    return {
+        novelty.WHITENING: np.tril(whitening / max(usual, 1e-3)).astype(np.float32),
+        novelty.CENTRE: means.astype(np.float32),
+    }
+
+
+def class_statistics(embedding: NDArray[np.float32], windows: Windows, classes: int) -> Tensors:
+    """Each class as a Gaussian in the embedding, with one covariance for all."""
+    member, spread, means, whitening = _gaussians(embedding, windows, classes)
+    index, present = windows.labelled, member.any(axis=1)
     radius = np.sqrt(member @ np.square(spread @ whitening.T).sum(axis=1))
     # Halfway to the common radius: a tight class must still admit a stranger.
     usual = max(radius[present].mean(), 1e-3)
@@ -99,11 +131,11 @@ def with_thresholds(
     model: Model, strangers: Sequence[Recording], fallback: Sequence[Recording]
 ) -> Model:
     """Set the novelty thresholds on recordings that were not trained on, if there are enough."""
-    novelty = _novelty(model, strangers)
-    if len(novelty) < _LEAST_FOR_THRESHOLD:
-        novelty = _novelty(model, fallback) * 1.3  # what was trained on looks too familiar
+    seen = _novelty(model, strangers)
+    if len(seen) < _LEAST_FOR_THRESHOLD:
+        seen = _novelty(model, fallback) * 1.3  # what was trained on looks too familiar
     shares = np.arange(NOVELTY_STEPS) / 100
-    return model.changed({"classes.threshold": np.quantile(novelty, 1 - shares).astype(np.float32)})
+    return model.changed({"classes.threshold": np.quantile(seen, 1 - shares).astype(np.float32)})
 
 
 def _novelty(model: Model, recordings: Sequence[Recording]) -> NDArray[np.float32]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from wristhar.data.recording import Recording
 from wristhar.errors import DataError
+from wristhar.model import novelty
 from wristhar.model.model import Model
 from wristhar.networks.module import Network, Tap
 from wristhar.training.calibrate import calibrated, with_thresholds
@@ -65,7 +66,8 @@ def fine_tune(
 
     tensors = {**network.weights(), "input.mean": mean, "input.scale": scale}
     tuned = Model(description.model_copy(update={"quantised": False}), tensors)
-    tuned = calibrated(tuned, varied(np.random.default_rng(settings.seed)), settings.seed)
+    windows = varied(np.random.default_rng(settings.seed))
+    tuned = calibrated(tuned, windows, settings.seed, features=novelty.CENTRE in model.tensors)
     if validation:
         return with_thresholds(tuned, validation, recordings)
     return tuned.changed({"classes.threshold": model.tensors["classes.threshold"]})

@@ -50,7 +50,11 @@ struct ExternalRuntime {
 
         do {
             let outputs = try network(["window": window, "history": history, "fresh": fresh])
-            fillFreshRows(with: try output("features", count: features, in: outputs))
+            let encoded = try output("features", count: features, in: outputs)
+            fillFreshRows(with: encoded)
+            // The core judges novelty by the features that it was given last.
+            var unused = history.values
+            wristhar_recognizer_remember(recognizer, encoded, &unused)
             return wristhar_recognizer_decide(
                 recognizer, try output("logits", count: labels, in: outputs),
                 try output("embedding", count: embedding, in: outputs), &decision)

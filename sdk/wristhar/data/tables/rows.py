@@ -54,7 +54,13 @@ def read_rows(
     table: Table, groups: Sequence[Sequence[int]], clocks: Sequence[int], texts: Sequence[int]
 ) -> Rows:
     """Read each group of columns as float32, each clock as float64, and each text as codes."""
-    reader = _Reader(table, [column for group in groups for column in group], clocks, texts)
+    values = [column for group in groups for column in group]
+    if both := set(texts) & {*values, *clocks}:
+        raise DataError(
+            f"{table.name}: column {min(both) + 1} cannot hold both names and times or readings. "
+            "Name each column with --columns."
+        )
+    reader = _Reader(table, values, clocks, texts)
     # A bytearray grows in place, so the peak is little more than the result.
     group_bytes = [bytearray() for _ in groups]
     other_bytes = {column: bytearray() for column in (*clocks, *texts)}
