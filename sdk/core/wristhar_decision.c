@@ -6,6 +6,7 @@ enum { LAST_THRESHOLD = 50 }; /* there is one for each per cent of strictness */
 
 #define DRIFT_SHARE (1.0f / 3) /* of the newest offset in the running mean */
 #define DRIFT_FIRST 0.7f       /* one window strays further than a mean does */
+#define DRIFT_MOST 1.25f /* times the highest threshold is carried on, so one jolt soon fades */
 
 void wristhar_whiten(const wristhar_model *model, const float *embedding, float *whitened) {
     const float *weight = model->classes.whitening;
@@ -57,7 +58,8 @@ static float feature_novelty(const wristhar_model *model, const wristhar_evidenc
     const float *centre = model->classes.feature_centre + best * model->shapes.features;
     const float *weight = model->classes.feature_whitening;
     float *drift = evidence->drift;
-    float square = 0.0f;
+    const float most = DRIFT_MOST * model->classes.threshold[0]; /* 0 until they are set */
+    float square = 0.0f, novelty;
     for (int32_t row = 0; row < model->shapes.features; row++) {
         const float offset = evidence->features[row] - centre[row];
         float sum = 0.0f;
@@ -69,7 +71,14 @@ static float feature_novelty(const wristhar_model *model, const wristhar_evidenc
         }
         square += sum * sum;
     }
-    return wristhar_sqrt(square);
+    novelty = wristhar_sqrt(square);
+    if (most > 0.0f && novelty > most) {
+        WRISTHAR_SMALL
+        for (int32_t row = 0; row < model->shapes.features; row++) {
+            drift[row] *= most / novelty;
+        }
+    }
+    return novelty;
 }
 
 static float novelty_of(const wristhar_model *model, const wristhar_personal *personal,

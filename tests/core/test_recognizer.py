@@ -109,7 +109,7 @@ def test_the_decision_is_as_documented(quantised_model, strictness):
 
 @pytest.mark.parametrize(("kind", "tolerance"), [("float_model", 1e-3), ("quantised_model", 0.1)])
 def test_novelty_is_the_drift_of_pytorchs_features(request, kind, tolerance):
-    model = request.getfixturevalue(kind)
+    model = request.getfixturevalue(kind).changed({"classes.threshold": np.zeros(51, np.float32)})
     made, windows = normalised_windows(model, MOTION)
     with torch.no_grad():
         features = Network.from_model(model).eval().encode(torch.from_numpy(windows)).numpy()
@@ -122,6 +122,14 @@ def test_novelty_is_the_drift_of_pytorchs_features(request, kind, tolerance):
     np.testing.assert_allclose(got.novelty, expected, rtol=tolerance, atol=2 * tolerance)
     shared = novelty_drift(offsets.astype(float), made.fresh.astype(bool))
     np.testing.assert_allclose(shared[-1], drift, atol=1e-4)
+
+
+def test_unknown_lets_go_soon_after_a_jolt(quantised_model):
+    rest = generated_motion(40, kind="rest")
+    jolted = rest.acc.copy()
+    jolted[(rest.t > 10) & (rest.t < 11), 0] += 60
+    got = predict(quantised_model, replace(rest, acc=jolted), strictness=0.01)
+    assert "unknown" in got.names and set(np.array(got.names)[got.t > 23]) == {"rest"}
 
 
 @pytest.mark.parametrize("kind", ["float_model", "quantised_model"])

@@ -17,7 +17,10 @@ _SHARE, _FIRST = 1 / 3, 0.7  # as in wristhar_decision.c
 
 
 def drift(offsets: NDArray[np.float64], fresh: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """The running mean of consecutive windows' offsets. It begins anew at each `fresh` one."""
+    """The running mean of consecutive windows' offsets. It begins anew at each `fresh` one.
+
+    The core also cuts back a mean that is far beyond every threshold.
+    """
     means = offsets * _FIRST
     for row in np.flatnonzero(~fresh[1:]) + 1:
         means[row] = means[row - 1] + _SHARE * (offsets[row] - means[row - 1])
