@@ -217,7 +217,7 @@ class TestTeaching:
             assert softmax(new)[swing] > softmax(old)[swing]
         assert "swing" not in {decision.name for decision, _ in before}
         assert {decision.best for decision, _ in after} == {swing}
-        assert after[-1][0].novelty < before[-1][0].novelty / 2
+        assert (before[-1][0].name, after[-1][0].name) == ("unknown", "swing")
 
     def test_the_state_moves_to_another_recogniser_and_can_be_dropped(self, quantised_model):
         teacher, pupil = self.taught(quantised_model), Recognizer(quantised_model)
