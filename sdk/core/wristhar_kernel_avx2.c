@@ -5,8 +5,8 @@
 
 #define TARGET __attribute__((target("avx2")))
 #define OWN(kernel) wristhar_##kernel##_avx2
-#define TILE_ROWS 4
-#define TILE_VECTORS 2
+#define TILE_ROWS 2
+#define TILE_VECTORS 4
 #define UNSIGNED_INPUT 0
 
 #include "wristhar_kernel_avx2.h"

@@ -103,6 +103,10 @@ TARGET void OWN(conv)(const wristhar_conv_layer *shared, const int8_t *x, int8_t
     for (; c + TILE_VECTORS * LANES <= layer.outputs; c += TILE_VECTORS * LANES) {
         columns(&layer, x, y, c, TILE_VECTORS);
     }
+    if (TILE_VECTORS > 2 && c + 2 * LANES <= layer.outputs) {
+        columns(&layer, x, y, c, 2);
+        c += 2 * LANES;
+    }
     for (; c < layer.outputs; c += LANES) {
         columns(&layer, x, y, c + LANES <= layer.outputs ? c : layer.outputs - LANES, 1);
     }
