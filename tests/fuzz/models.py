@@ -50,7 +50,7 @@ def edit(envelope, tensors, step):
     name = sorted(tensors)[where % len(tensors)]
     tensor = tensors[name]
     if action < 3:
-        found = list(places(envelope))
+        found = list(places(envelope)) or [({0: 0}, 0)]  # earlier edits may have emptied it
         container, key = found[where % len(found)]
         if action == 0:
             del container[key]
