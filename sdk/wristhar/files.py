@@ -53,3 +53,10 @@ def write_atomically(path: StrPath, content: bytes | str) -> None:
     """Replace `path` with `content` in one step. Text is written as UTF-8."""
     with atomic_writer(path) as stream:
         stream.write(content.encode() if isinstance(content, str) else content)
+
+
+def check_model_path(out: StrPath) -> None:
+    """Refuse an --out that cannot be written, or where a model would replace another file."""
+    check_writable(out)
+    if Path(out).is_file() and Path(out).stat().st_size and Path(out).suffix != ".har":
+        raise WristharError(f"{out} exists and is not a .har file. Choose another name for --out.")

@@ -84,20 +84,9 @@ def _filters(model: Model, node: Node, source: float, output: float) -> _Parts:
     if not (np.isfinite(weight).all() and np.isfinite(bias).all()):
         raise ValueError(f"layer {node.name!r} has weights that are not numbers")
     if node.name == LOGITS:
-        finest = np.maximum(np.abs(bias), 1e-6) / lowered.MAX_BIAS / source
-    else:
-        finest = np.full(len(bias), _SMALLEST_MULTIPLIER * output / source)
-    scale = np.maximum(lowered.weight_peaks(weight) / 127, finest).astype(np.float32)
-    step = source * scale.astype(np.float64)
-    steps = weight / scale.reshape(-1, *[1] * (weight.ndim - 1))
-    # Where the bias is cut, it is over 512 steps of the output, which it still saturates.
-    parts: _Parts = {
-        "weight": np.rint(steps).astype(np.int8),
-        "weight_scale": scale,
-        "q_bias": _fixed(np.clip(bias / step, -lowered.MAX_BIAS, lowered.MAX_BIAS), 0),
-    }
-    if node.name == LOGITS:
-        return parts | {"q_scale": step.astype(np.float32)}
+        return lowered.last_layer(weight, bias, source)
+    finest = np.full(len(bias), _SMALLEST_MULTIPLIER * output / source)
+    parts, step = lowered.filters(weight, bias, source, finest)
     return parts | {"q_multiplier": _fixed(step / output, 31)}
 
 

@@ -62,20 +62,8 @@ class Head:
         }
         if model.description.quantised:
             source = lowered.activation_quantisation(model)[EMBEDDING].scale
-            tensors |= _lowered(tensors[f"{LOGITS}.weight"], tensors[f"{LOGITS}.bias"], source)
+            parts = lowered.last_layer(
+                tensors[f"{LOGITS}.weight"], tensors[f"{LOGITS}.bias"], source
+            )
+            tensors |= {f"{LOGITS}.{part}": value for part, value in parts.items()}
         return model.changed(tensors, labels=self.labels)
-
-
-def _lowered(weight: NDArray[Any], bias: NDArray[Any], source: float) -> dict[str, NDArray[Any]]:
-    """The last layer in int8, as the export lowers it. `source` is the embedding's scale."""
-    weight, bias = weight.astype(np.float64), bias.astype(np.float64)
-    finest = np.maximum(np.abs(bias), 1e-6) / lowered.MAX_BIAS / source
-    scale = np.maximum(lowered.weight_peaks(weight) / 127, finest).astype(np.float32)
-    step = source * scale.astype(np.float64)
-    steps = np.clip(bias / step, -lowered.MAX_BIAS, lowered.MAX_BIAS)
-    return {
-        f"{LOGITS}.weight": np.rint(weight / scale[:, None, None]).astype(np.int8),
-        f"{LOGITS}.weight_scale": scale,
-        f"{LOGITS}.q_bias": np.rint(steps).astype(np.int32),
-        f"{LOGITS}.q_scale": step.astype(np.float32),
-    }

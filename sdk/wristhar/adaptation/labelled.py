@@ -13,7 +13,7 @@ from wristhar.data.load import spelt_alike
 from wristhar.data.recording import Recording
 from wristhar.errors import DataError
 from wristhar.evaluation.scores import Scores
-from wristhar.model.description import MAX_CLASSES, MAX_LABEL_LENGTH, UNKNOWN
+from wristhar.model.description import MAX_CLASSES, check_label
 from wristhar.model.model import Model
 
 _log = logging.getLogger(__name__)
@@ -30,12 +30,7 @@ def wanted_labels(model: Model, recordings: Sequence[Recording], where: str) -> 
         )
     new = sorted(given.difference(model.labels))
     for label in new:
-        if label == UNKNOWN or not 0 < len(label) <= MAX_LABEL_LENGTH or "\0" in label:
-            raise DataError(
-                f"{where}: {label[:40]!r} cannot be a label. {UNKNOWN!r} is kept for motion that "
-                f"fits no class, and a label has 1 to {MAX_LABEL_LENGTH} characters. "
-                "Rename it, for instance with --label-map."
-            )
+        check_label(label, where)
     labels = (*model.labels, *new)
     if len(labels) > MAX_CLASSES:
         raise DataError(

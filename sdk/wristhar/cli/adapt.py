@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 from wristhar.cli import common
 from wristhar.cli.data_options import add_data_options, load_data_arguments
 from wristhar.cli.score_tables import print_table
-from wristhar.errors import WristharError
-from wristhar.files import check_writable
+from wristhar.files import check_model_path
 
 if TYPE_CHECKING:
     from wristhar.adaptation.adapt import Adaptation
@@ -62,9 +61,7 @@ def _adapt(arguments: argparse.Namespace) -> None:
     from wristhar.runtime.open import open_model
 
     out = Path(arguments.out)
-    check_writable(out)
-    if out.is_file() and out.stat().st_size and out.suffix != ".har":
-        raise WristharError(f"{out} exists and is not a .har file. Choose another name for --out.")
+    check_model_path(out)
     model = open_model(arguments.model)
     result = adapt(
         model,

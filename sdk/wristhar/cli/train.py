@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from wristhar.cli import common
 from wristhar.cli.data_options import add_data_options, load_data_arguments
-from wristhar.files import check_writable
+from wristhar.files import check_model_path
 
 if TYPE_CHECKING:
     from wristhar.model.model import Model
@@ -57,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _train(arguments: argparse.Namespace) -> int:
-    _check_output(arguments.out)
+    check_model_path(arguments.out)
     settings = _settings(arguments)
     recordings = load_data_arguments(arguments.data, arguments)
 
@@ -76,14 +76,6 @@ def _train(arguments: argparse.Namespace) -> int:
     save_model(model, arguments.out)
     _report(model, arguments)
     return 0
-
-
-def _check_output(out: str) -> None:
-    from wristhar.errors import WristharError
-
-    check_writable(out)
-    if Path(out).is_file() and Path(out).stat().st_size and Path(out).suffix != ".har":
-        raise WristharError(f"{out} exists and is not a .har file. Choose another name for --out.")
 
 
 def _settings(arguments: argparse.Namespace) -> "Settings":

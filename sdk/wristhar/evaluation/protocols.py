@@ -189,22 +189,11 @@ def _decide(
     steps: int,
 ) -> Index:
     """Train on `train`, and give the best class of every window."""
-    from wristhar.networks.catalogue import blueprint
-    from wristhar.networks.module import Network
     from wristhar.training.loop import Trainer, infer
+    from wristhar.training.untrained import untrained
 
     mean, scale = normalisation(varied(np.random.default_rng(settings.seed)), train)
-    plan = blueprint(
-        settings.arch,
-        Shape(windows.length, len(mean)),
-        classes,
-        segments=segments,
-        preset=settings.preset,
-        width=settings.width,
-        seed=settings.seed,
-    )
-    network = Network(plan.graph, plan.tensors, normalised=plan.normalised)
-    network.regularise(dropout=settings.fit.dropout, drop_key=settings.fit.drop_key)
+    network = untrained(settings, Shape(windows.length, len(mean)), classes, segments)
 
     def passes(rng: np.random.Generator) -> Windows:
         return only(varied(rng), train).normalised(mean, scale)

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue
 
+from wristhar.errors import DataError
 from wristhar.model.graph import Graph
 
 UNKNOWN = "unknown"
@@ -13,6 +14,16 @@ MAX_LABEL_LENGTH = 200
 
 ChannelSet = Literal["gravity", "accelerometer", "raw", "earth-9d", "euler-12"]
 Label = Annotated[str, Field(min_length=1, max_length=MAX_LABEL_LENGTH, pattern=r"^[^\x00]*$")]
+
+
+def check_label(label: str, where: str) -> None:
+    """Refuse a label of the data `where` that no class may have."""
+    if label == UNKNOWN or not 0 < len(label) <= MAX_LABEL_LENGTH or "\0" in label:
+        raise DataError(
+            f"{where}: {label[:40]!r} cannot be a label. {UNKNOWN!r} is kept for motion that "
+            f"fits no class, and a label has 1 to {MAX_LABEL_LENGTH} characters. "
+            "Rename it, for instance with --label-map."
+        )
 
 
 class Strict(BaseModel):

@@ -63,6 +63,32 @@ def activation_quantisation(model: Model) -> dict[str, Quantisation]:
     return stored | {HISTORY: stored[graph.features]}
 
 
+def filters(
+    weight: NDArray[Any], bias: NDArray[Any], source: float, finest: NDArray[Any]
+) -> tuple[dict[str, NDArray[Any]], NDArray[np.float64]]:
+    """A layer's weights and bias as integers, and what one step of each output's sum stands for.
+
+    `source` is the input's scale, and `finest` the least scale of each output's weights.
+    """
+    scale = np.maximum(weight_peaks(weight) / 127, finest).astype(np.float32)
+    step = source * scale.astype(np.float64)
+    steps = weight / scale.reshape(-1, *[1] * (weight.ndim - 1))
+    # Where the bias is cut, it is over 512 steps of the output, which it still saturates.
+    parts: dict[str, NDArray[Any]] = {
+        "weight": np.rint(steps).astype(np.int8),
+        "weight_scale": scale,
+        "q_bias": np.rint(np.clip(bias / step, -MAX_BIAS, MAX_BIAS)).astype(np.int32),
+    }
+    return parts, step
+
+
+def last_layer(weight: NDArray[Any], bias: NDArray[Any], source: float) -> dict[str, NDArray[Any]]:
+    """The parts of the layer that gives the logits. `source` is the embedding's scale."""
+    weight, bias = weight.astype(np.float64), bias.astype(np.float64)
+    parts, step = filters(weight, bias, source, np.maximum(np.abs(bias), 1e-6) / MAX_BIAS / source)
+    return parts | {"q_scale": step.astype(np.float32)}
+
+
 def concatenated(model: Model) -> dict[str, str]:
     """The convolutions that only one concatenation reads, each with that one's name."""
     nodes = model.description.graph.nodes

@@ -16,7 +16,7 @@ from wristhar.networks.module import Network
 from wristhar.runtime.open import open_model
 from wristhar.runtime.predict import predict
 from wristhar.training import sampling
-from wristhar.training.loop import encode_all, infer
+from wristhar.training.loop import classify_all, encode_all
 from wristhar.training.windows import Windows
 
 _Floats = NDArray[np.float64]
@@ -32,11 +32,13 @@ def calibrated(model: Model, windows: Windows, seed: int = 0, *, features: bool 
     Without `features` it is smaller, and judges novelty by the embedding.
     """
     network, graph = Network.from_model(model), model.description.graph
-    _, embedding = infer(network, windows, graph.segments)
+    encoded = encode_all(network, windows)
+    _, embedding = classify_all(network, encoded, windows, graph.segments)
     statistics = dict(class_statistics(embedding, windows, len(model.labels)))
     if features and model.shapes[graph.features].channels <= novelty.MAX_FEATURES:
-        encoded = encode_all(network, windows).numpy()
-        statistics |= feature_statistics(encoded, windows, len(model.labels), graph.segments)
+        statistics |= feature_statistics(
+            encoded.numpy(), windows, len(model.labels), graph.segments
+        )
     return model.changed(statistics, ranges=activation_ranges(network, windows, seed))
 
 

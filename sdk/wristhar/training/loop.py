@@ -62,12 +62,18 @@ def encode_all(network: Classifier, windows: Windows) -> Tensor:
     return torch.cat([network.encode(torch.from_numpy(windows.take(index))) for index in chunks])
 
 
-@torch.no_grad()
 def infer(
     network: Classifier, windows: Windows, segments: int
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     """The logits and embedding at every window, as a recogniser would give them."""
-    features = encode_all(network, windows)
+    return classify_all(network, encode_all(network, windows), windows, segments)
+
+
+@torch.no_grad()
+def classify_all(
+    network: Classifier, features: Tensor, windows: Windows, segments: int
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """`infer`, for windows whose `features` are at hand."""
     history = torch.from_numpy(windows.history(np.arange(len(windows)), segments))
     outputs = [network.classify(features[index]) for index in torch.split(history, _CHUNK)]
     logits, embedding = (torch.cat(part).numpy() for part in zip(*outputs, strict=True))

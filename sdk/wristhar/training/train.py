@@ -12,21 +12,19 @@ from wristhar.errors import DataError, WristharError
 from wristhar.evaluation.scores import evaluate
 from wristhar.model.description import (
     MAX_CLASSES,
-    MAX_LABEL_LENGTH,
-    UNKNOWN,
     Description,
     FrontEnd,
     Split,
+    check_label,
 )
 from wristhar.model.graph import Shape
 from wristhar.model.model import Model
-from wristhar.networks.catalogue import blueprint
-from wristhar.networks.module import Network
 from wristhar.training import split as splitting
 from wristhar.training.calibrate import calibrated, with_thresholds
 from wristhar.training.layout import choose_layout
 from wristhar.training.loop import Progress, Trainer
 from wristhar.training.settings import Settings
+from wristhar.training.untrained import untrained
 from wristhar.training.windows import Windows, cut, cut_augmented
 
 _log = logging.getLogger(__name__)
@@ -93,17 +91,7 @@ def _fit(
     first = varied(np.random.default_rng(settings.seed))
     mean = first.frames.mean(axis=0, dtype=np.float64).astype(np.float32)
     scale = (1 / np.maximum(first.frames.std(axis=0, dtype=np.float64), 1e-3)).astype(np.float32)
-    plan = blueprint(
-        settings.arch,
-        Shape(front_end.window, len(mean)),
-        len(labels),
-        segments=segments,
-        preset=settings.preset,
-        width=settings.width,
-        seed=settings.seed,
-    )
-    network = Network(plan.graph, plan.tensors, normalised=plan.normalised)
-    network.regularise(dropout=settings.fit.dropout, drop_key=settings.fit.drop_key)
+    network = untrained(settings, Shape(front_end.window, len(mean)), len(labels), segments)
     steps = settings.fit.steps or default_steps(len(first.labelled), settings.fit.batch)
     finished = Trainer(
         network,
@@ -119,7 +107,7 @@ def _fit(
         labels=labels,
         front_end=front_end,
         arch=settings.arch,
-        graph=plan.graph,
+        graph=network.graph,
         strictness=settings.strictness,
         split=split,
         settings=settings.updated({"fit": {"steps": steps}}).model_dump(mode="json"),
@@ -183,12 +171,7 @@ def _labels(recordings: Sequence[Recording]) -> tuple[str, ...]:
             "Check the label column, or merge labels with --label-map."
         )
     for label in labels:
-        if label == UNKNOWN or not 0 < len(label) <= MAX_LABEL_LENGTH or "\0" in label:
-            raise DataError(
-                f"{where}: {label[:40]!r} cannot be a label. {UNKNOWN!r} is kept for motion that "
-                f"fits no class, and a label has 1 to {MAX_LABEL_LENGTH} characters. "
-                "Rename it, for instance with --label-map."
-            )
+        check_label(label, where)
     return labels
 
 
